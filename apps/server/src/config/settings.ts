@@ -1,0 +1,53 @@
+import type { MessageType } from '@millrace/protocol';
+
+/** All that a server runs on, once the file and the flags are read and checked. Plain data: `null` means none. */
+export interface Settings {
+  name: string;
+  /** At least one. */
+  transports: TransportSettings[];
+  admin: Address;
+  journal: JournalSettings;
+  queues: QueueSettings[];
+  /** What was ignored, and warnings. Each is one line for the operator. */
+  notices: string[];
+}
+
+export interface Address {
+  host: string;
+  port: number;
+}
+
+export interface TransportSettings extends Address {
+  name: string;
+}
+
+/** An exact topic name, or an unanchored RE2 pattern. */
+export interface TopicPattern {
+  text: string;
+  regex: boolean;
+}
+
+export interface JournalSettings {
+  /** Absolute. */
+  directory: string;
+  segmentBytes: number;
+  topics: { pattern: TopicPattern; messageType: MessageType }[];
+}
+
+export interface QueueSettings {
+  name: string;
+  messageType: MessageType;
+  local: boolean;
+  underlyingTopic: TopicPattern;
+  defaultPublishTarget: string;
+  semantics: 'at-least-once' | 'at-most-once';
+  leaseMs: number | null;
+  maxBacklog: number | null;
+  maxPerSubscriptionBacklog: number;
+  fairnessModel: 'fast' | 'round-robin' | 'proportional';
+  leasing: 'sublet' | 'strict';
+  expirationMs: number | null;
+  /** `epoch`, `now` (also for `creation`), or a bookmark or time that `parseStartPoint` reads. */
+  recoveryPoint: string;
+  deferredAckExpirationMs: number;
+}

@@ -1,0 +1,61 @@
+/** A checksummed unit of the journal. It survives a crash whole or not at all. */
+export interface Batch {
+  /** Where it starts and ends. A position counts bytes from the journal's creation, across segments. */
+  readonly position: number;
+  readonly end: number;
+  /** It numbers `count` new messages, from `firstSeq`. With none, `firstSeq` is the number of the next message. */
+  readonly firstSeq: number;
+  readonly count: number;
+  /** The latest wall-clock time of anything in it. */
+  readonly timeMs: number;
+  /** Opaque to the journal. Never changed afterwards, so a reader may keep views of it. */
+  readonly payload: Uint8Array;
+}
+
+/** The state that results from every batch before `position`. */
+export interface Checkpoint {
+  readonly position: number;
+  readonly payload: Uint8Array;
+}
+
+/**
+ * An append-only sequence of batches. Reads are synchronous, see batches that are not yet durable, and throw
+ * `journal_damaged`, naming the file and offset, when they meet a bad checksum.
+ */
+export interface Journal {
+  /** The position of the oldest batch, and the one after the newest. */
+  readonly start: number;
+  readonly end: number;
+  /** Everything before this position is on disk. */
+  readonly durableEnd: number;
+  /** The oldest message's number, and the one that the next message gets. A new journal has 1 for both. */
+  readonly firstSeq: number;
+  readonly nextSeq: number;
+
+  /** Adds a batch in memory, and takes ownership of its payload. It reaches the disk in the next `commit`. */
+  append(batch: Pick<Batch, 'count' | 'timeMs' | 'payload'>): Batch;
+
+  /**
+   * Writes and syncs all that was appended before the call. Only one may run at a time. Once it has rejected, with
+   * `storage_failed`, every later call rejects too: what a failed sync left on disk is unknown.
+   */
+  commit(): Promise<void>;
+
+  /** The batch that follows `position`, which is `start` or some batch's `position` or `end`. Undefined at the end. */
+  read(position: number): Batch | undefined;
+
+  /** The batch that numbered message `seq`, if the journal has it. */
+  find(seq: number): Batch | undefined;
+
+  /** The position of the first batch whose time is `timeMs` or later, or `end`. */
+  seekTime(timeMs: number): number;
+
+  /** The newest sound checkpoint, if there is one. */
+  loadCheckpoint(): Checkpoint | undefined;
+
+  /** Atomically replaces the checkpoint with `parts` laid end to end. `position` must not be past `durableEnd`. */
+  saveCheckpoint(position: number, parts: readonly Uint8Array[]): Promise<void>;
+
+  /** Waits for a running commit or checkpoint, then releases the files and the lock. It commits nothing. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,80 @@
+import type { Ping } from './commands.ts';
+import type { ErrorCode } from './errors.ts';
+import type { Ranges } from './ranges.ts';
+
+/** What a server sends. docs/protocol.md is the reference for every field. */
+export type ServerEvent = Welcome | Ok | Refusal | Delivery | LeasesLost | Ping;
+
+export interface Welcome {
+  op: 'welcome';
+  server: string;
+  heartbeatMs: number;
+  messageBytesMax: number;
+  frameBytesMax: number;
+}
+
+export type Ok = { op: 'ok'; id: number } & Published & Subscribed & Settled;
+
+export interface Published {
+  /** The nth message, from 0, has the bookmark `epoch|first + n|`. Both are absent if the topic is not journaled. */
+  epoch?: number;
+  first?: number;
+}
+
+export interface Subscribed {
+  /** As granted, or 0 if the subscription covers no queue. */
+  maxBacklog?: number;
+  /** For a replay: where to resume if the connection is lost before the first message. */
+  bookmark?: string;
+}
+
+export interface Settled {
+  /** How many messages the request changed. */
+  count?: number;
+  /** The messages that were left alone because the lease is not this client's. */
+  lost?: Ranges;
+  /** For an extension: the time that the leases now have left. Absent if the queue has no lease period. */
+  leaseMs?: number;
+}
+
+/** With `id` it refuses that request. With `sub` it ends that subscription. With neither it ends the connection. */
+export interface Refusal {
+  op: 'error';
+  id?: number;
+  sub?: number;
+  code: ErrorCode;
+  message: string;
+}
+
+/** Messages for one subscription, as columns with one entry for each message. */
+export interface Delivery {
+  op: 'messages';
+  sub: number;
+  /** The topic that they were published to. */
+  topic: string;
+  /** With `seqs`, their bookmarks. Both are absent if the topic is not journaled. */
+  epoch?: number;
+  seqs?: number[];
+  /** When they were published, in milliseconds since 1970. */
+  times: number[];
+  sizes: number[];
+  bodies: Uint8Array;
+  /** Absent when no message has headers. */
+  headers?: (Record<string, string> | null)[];
+  /** The queue that leased them, and the token of that lease. Absent in pub/sub and replay. */
+  queue?: string;
+  lease?: string;
+  /** The lease period, counted from sending. Absent if there is none. */
+  leaseMs?: number;
+  /** Delivery counts, from 1. Absent when all are 1. */
+  counts?: number[];
+}
+
+/** Leases that ended without their holder's asking: their period ran out, or another client acked the messages. */
+export interface LeasesLost {
+  op: 'lost';
+  sub: number;
+  queue: string;
+  lease: string;
+  ranges: Ranges;
+}

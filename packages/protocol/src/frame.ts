@@ -1,0 +1,27 @@
+import type { Command } from './commands.ts';
+import { errorMessage, MillraceError } from './errors.ts';
+import type { ServerEvent } from './events.ts';
+import { pack, unpack } from './msgpack.ts';
+
+/** One entry of a frame, before its fields have been checked. */
+export type FrameEntry = { op: string } & Record<string, unknown>;
+
+/** A frame is one binary WebSocket message: a MessagePack array of maps, each with an `op`. */
+export function encodeFrame(entries: readonly (Command | ServerEvent)[]): Uint8Array {
+  return pack(entries);
+}
+
+export function decodeFrame(bytes: Uint8Array): FrameEntry[] {
+  let frame: unknown;
+  try {
+    frame = unpack(bytes);
+  } catch (cause) {
+    throw new MillraceError('bad_frame', `The frame is not MessagePack: ${errorMessage(cause).slice(0, 80)}`, {
+      cause,
+    });
+  }
+  if (!Array.isArray(frame) || !frame.every((entry) => typeof entry?.op === 'string')) {
+    throw new MillraceError('bad_frame', 'A frame must be an array of maps, each with a string "op".');
+  }
+  return frame;
+}

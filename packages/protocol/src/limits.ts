@@ -1,0 +1,27 @@
+/** The WebSocket subprotocol. It carries the protocol's version. */
+export const SUBPROTOCOL = 'millrace.v1';
+
+export const DEFAULT_PORT = 9007;
+
+export const MESSAGE_BYTES_MAX = 16 * 1024 * 1024;
+export const FRAME_BYTES_MAX = 32 * 1024 * 1024;
+export const TOPIC_LENGTH_MAX = 1024;
+
+/** The most messages that one publish, ack, cancel or extension may name. */
+export const REQUEST_MESSAGES_MAX = 65_536;
+
+/** Each end sends something at least this often. */
+export const HEARTBEAT_MS = 3000;
+export const HEARTBEAT_MS_MIN = 10;
+export const HEARTBEAT_MS_MAX = 600_000;
+
+/** Silent heartbeats before a client gives up on its server: few, so that it fails over soon. */
+export const CLIENT_SILENT_BEATS_MAX = 3;
+
+/** Silent heartbeats before a server gives up on a client: more, since a busy handler can block the client's loop. */
+export const SERVER_SILENT_BEATS_MAX = 10;
+
+/** What one delivered message takes from its subscription's credit. */
+export function creditCost(bodyBytes: number): number {
+  return bodyBytes + 64;
+}

@@ -1,0 +1,35 @@
+/** Sequence numbers as runs: `[first, count, first, count, …]`. */
+export type Ranges = number[];
+
+/** Appends to `ranges`, growing the last run when the new numbers follow it. */
+export function pushRange(ranges: Ranges, first: number, count = 1): void {
+  const length = ranges.length;
+  if (length > 0 && ranges[length - 2]! + ranges[length - 1]! === first) ranges[length - 1]! += count;
+  else ranges.push(first, count);
+}
+
+export function toRanges(seqs: Iterable<number>): Ranges {
+  const ranges: Ranges = [];
+  for (const seq of seqs) pushRange(ranges, seq);
+  return ranges;
+}
+
+export function rangesInclude(ranges: Ranges, seq: number): boolean {
+  for (let i = 0; i < ranges.length; i += 2) {
+    if (seq >= ranges[i]! && seq < ranges[i]! + ranges[i + 1]!) return true;
+  }
+  return false;
+}
+
+export function countRanges(ranges: Ranges): number {
+  let count = 0;
+  for (let i = 1; i < ranges.length; i += 2) count += ranges[i]!;
+  return count;
+}
+
+export function forEachInRanges(ranges: Ranges, visit: (seq: number) => void): void {
+  for (let i = 0; i < ranges.length; i += 2) {
+    const end = ranges[i]! + ranges[i + 1]!;
+    for (let seq = ranges[i]!; seq < end; seq++) visit(seq);
+  }
+}

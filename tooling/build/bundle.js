@@ -1,0 +1,39 @@
+import { rm, writeFile } from 'node:fs/promises';
+import { build } from 'esbuild';
+import { rollup } from 'rollup';
+import { dts } from 'rollup-plugin-dts';
+
+// Bundled CommonJS dependencies call require, which an ES module lacks.
+const REQUIRE =
+  "import { createRequire as createBundleRequire } from 'node:module'; const require = createBundleRequire(import.meta.url);";
+
+export const clean = () => rm('dist', { recursive: true, force: true });
+
+/** Bundles entry points with all their dependencies into dist/. `options` are esbuild's. */
+export function bundle({ format = 'esm', platform = 'node', ...options }) {
+  return build({
+    bundle: true,
+    outdir: 'dist',
+    target: 'es2022',
+    format,
+    platform,
+    conditions: ['millrace-source'],
+    external: ['bufferutil', 'utf-8-validate', 'msgpackr-extract'],
+    outExtension: { '.js': format === 'cjs' ? '.cjs' : '.js' },
+    banner: format === 'esm' && platform === 'node' ? { js: REQUIRE } : {},
+    logLevel: 'warning',
+    ...options,
+  });
+}
+
+/** Writes the types of src/index.ts as one file for each module format, with the private packages' types inlined. */
+export async function bundleTypes() {
+  const types = await rollup({
+    input: 'src/index.ts',
+    external: [/^node:/],
+    plugins: [dts({ respectExternal: true, tsconfig: 'tsconfig.json', compilerOptions: { preserveSymlinks: false } })],
+  });
+  const { output } = await types.generate({ format: 'es' });
+  const text = `/// <reference lib="esnext.disposable" />\n${output[0].code}`;
+  await Promise.all([writeFile('dist/index.d.ts', text), writeFile('dist/index.d.cts', text)]);
+}

@@ -1,0 +1,70 @@
+import { dirname } from 'node:path';
+import type { Disk, DiskFile } from './disk.ts';
+
+export const TEMPORARY_SUFFIX = '.tmp';
+
+/** The `ENOENT`-like code of a failed system call. */
+export function systemCode(error: unknown): string | undefined {
+  return (error as { code?: string } | undefined)?.code;
+}
+
+/** Reads into a fresh buffer, which is shorter than `length` only if the file ends first. */
+export function readFully(file: DiskFile, offset: number, length: number): Buffer {
+  const bytes = Buffer.allocUnsafe(length);
+  let filled = 0;
+  while (filled < length) {
+    const count = file.read(bytes.subarray(filled), offset + filled);
+    if (count === 0) return bytes.subarray(0, filled);
+    filled += count;
+  }
+  return bytes;
+}
+
+export function writeFully(file: DiskFile, parts: readonly Uint8Array[], offset: number): void {
+  let rest = parts.filter((part) => part.length > 0);
+  for (let at = offset; rest.length > 0; ) {
+    let count = file.write(rest, at);
+    if (count === 0) throw new Error('the disk accepted no bytes');
+    at += count;
+    let whole = 0;
+    while (whole < rest.length && count >= rest[whole]!.length) count -= rest[whole++]!.length;
+    rest = rest.slice(whole);
+    if (count > 0) rest[0] = rest[0]!.subarray(count);
+  }
+}
+
+export function withFile<T>(disk: Disk, path: string, mode: 'read' | 'create', use: (file: DiskFile) => T): T {
+  const file = disk.open(path, mode);
+  try {
+    return use(file);
+  } finally {
+    file.close();
+  }
+}
+
+/** Creates or replaces a file so that a crash leaves all of it or none. */
+export async function writeAtomically(
+  disk: Disk,
+  path: string,
+  fill: (file: DiskFile) => void | Promise<void>,
+): Promise<void> {
+  const temporary = path + TEMPORARY_SUFFIX;
+  const file = disk.open(temporary, 'create');
+  try {
+    try {
+      await fill(file);
+      await file.sync();
+    } finally {
+      file.close();
+    }
+    disk.rename(temporary, path);
+  } catch (error) {
+    try {
+      disk.remove(temporary);
+    } catch {
+      // The first error is the one to report, and the next open removes the file.
+    }
+    throw error;
+  }
+  await disk.syncDirectory(dirname(path));
+}

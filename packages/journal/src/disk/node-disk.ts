@@ -1,0 +1,55 @@
+import { randomBytes } from 'node:crypto';
+import * as fs from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import type { Disk, DiskFile } from './disk.ts';
+import { systemCode } from './file-io.ts';
+import { lockDirectory } from './lock-directory.ts';
+
+const OPEN_FLAGS = { read: 'r', write: 'r+', create: 'w+' } as const;
+
+/** The real file system. */
+export const nodeDisk: Disk = {
+  makeDirectory,
+  syncDirectory,
+  randomBytes,
+  lock: lockDirectory,
+  list: (directory) => fs.readdirSync(directory),
+  open: (path, mode) => fileOf(fs.openSync(path, OPEN_FLAGS[mode])),
+  rename: (from, to) => fs.renameSync(from, to),
+  remove: (path) => fs.rmSync(path, { force: true }),
+};
+
+function fileOf(fd: number): DiskFile {
+  return {
+    size: () => fs.fstatSync(fd).size,
+    read: (into, offset) => fs.readSync(fd, into, 0, into.length, offset),
+    write: (parts, offset) => fs.writevSync(fd, parts, offset),
+    truncate: (size) => fs.ftruncateSync(fd, size),
+    sync: () => new Promise((done, fail) => fs.fdatasync(fd, (error) => (error ? fail(error) : done()))),
+    close: () => fs.closeSync(fd),
+  };
+}
+
+async function makeDirectory(path: string): Promise<void> {
+  const target = resolve(path);
+  const firstMade = fs.mkdirSync(target, { recursive: true });
+  // The parent is synced even if nothing was made: the process that made the directory may have died before its sync.
+  for (let made = target; ; made = dirname(made)) {
+    await syncDirectory(dirname(made)).catch((error: unknown) => {
+      // A service may be allowed to pass through a parent that it cannot open.
+      if (systemCode(error) !== 'EACCES') throw error;
+    });
+    if (firstMade === undefined || made.length <= firstMade.length) return;
+  }
+}
+
+async function syncDirectory(path: string): Promise<void> {
+  // Windows has no call for this.
+  if (process.platform === 'win32') return;
+  const handle = await fs.promises.open(path, 'r');
+  try {
+    await handle.sync();
+  } finally {
+    await handle.close();
+  }
+}

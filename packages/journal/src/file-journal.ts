@@ -1,0 +1,206 @@
+import { MillraceError } from '@millrace/protocol';
+import { readCheckpoint, writeCheckpoint } from './checkpoint-file.ts';
+import { createSegment } from './create-segment.ts';
+import type { DiskFile, DiskLock } from './disk/disk.ts';
+import { writeFully } from './disk/file-io.ts';
+import { storageError } from './errors.ts';
+import { BATCH_HEADER_BYTES, encodeBatchHeader } from './format/batch-header.ts';
+import { checksum } from './format/fields.ts';
+import { fileOffset } from './format/segment.ts';
+import { History } from './history.ts';
+import type { Batch, Checkpoint, Journal } from './journal.ts';
+import { lastWhere } from './last-where.ts';
+import type { Recovered } from './recover.ts';
+import type { Store } from './store.ts';
+
+const PAYLOAD_BYTES_MAX = 2 ** 30;
+
+/** The journal as segment files. A batch is read from memory until it is durable, and from its file afterwards. */
+export class FileJournal implements Journal {
+  readonly #store: Store;
+  readonly #lock: DiskLock;
+  readonly #segmentBytes: number;
+  readonly #seed: number;
+  readonly #history: History;
+  readonly #pending: Batch[] = [];
+  #file: DiskFile;
+  #nextSeq: number;
+  #isCommitting = false;
+  #lastCommit: Promise<void> | undefined;
+  #lastCheckpoint: Promise<unknown> = Promise.resolve();
+  #failure: MillraceError | undefined;
+  #closed: Promise<void> | undefined;
+
+  constructor({ store, segments, lastIndex, file, nextSeq }: Recovered, lock: DiskLock, segmentBytes: number) {
+    this.#store = store;
+    this.#lock = lock;
+    this.#segmentBytes = segmentBytes;
+    this.#seed = checksum(store.journalId);
+    this.#history = new History(store, segments, lastIndex);
+    this.#file = file;
+    this.#nextSeq = nextSeq;
+  }
+
+  get start(): number {
+    return this.#history.first.base;
+  }
+
+  get end(): number {
+    return this.#pending.at(-1)?.end ?? this.durableEnd;
+  }
+
+  get durableEnd(): number {
+    return this.#history.last.end;
+  }
+
+  get firstSeq(): number {
+    return this.#history.first.firstSeq;
+  }
+
+  get nextSeq(): number {
+    return this.#nextSeq;
+  }
+
+  append({ count, timeMs, payload }: Pick<Batch, 'count' | 'timeMs' | 'payload'>): Batch {
+    this.#assertOpen();
+    if (count !== count >>> 0 || !Number.isFinite(timeMs) || payload.length > PAYLOAD_BYTES_MAX) {
+      throw new RangeError(`No batch can have count ${count}, time ${timeMs} and ${payload.length} bytes.`);
+    }
+    const position = this.end;
+    const batch = {
+      position,
+      end: position + BATCH_HEADER_BYTES + payload.length,
+      firstSeq: this.#nextSeq,
+      count,
+      timeMs,
+      payload: Buffer.isBuffer(payload) ? payload : Buffer.from(payload.buffer, payload.byteOffset, payload.length),
+    };
+    this.#pending.push(batch);
+    this.#nextSeq += count;
+    return batch;
+  }
+
+  commit(): Promise<void> {
+    if (this.#failure) return Promise.reject(this.#failure);
+    if (this.#closed) return Promise.reject(this.#closedError());
+    if (this.#isCommitting) return Promise.reject(new Error('Only one commit may run at a time.'));
+    this.#lastCommit = this.#commitTo(this.end);
+    return this.#lastCommit;
+  }
+
+  read(position: number): Batch | undefined {
+    this.#assertOpen();
+    if (position === this.end) return undefined;
+    if (position >= this.start && position < this.durableEnd) return this.#history.read(position);
+    const batch = this.#pending[lastWhere(this.#pending, (pending) => pending.position <= position)];
+    if (batch?.position === position) return batch;
+    throw new RangeError(`No batch starts at ${position}. The journal runs from ${this.start} to ${this.end}.`);
+  }
+
+  find(seq: number): Batch | undefined {
+    this.#assertOpen();
+    if (!Number.isInteger(seq) || seq < this.firstSeq || seq >= this.#nextSeq) return undefined;
+    return this.#pending[lastWhere(this.#pending, ({ firstSeq }) => firstSeq <= seq)] ?? this.#history.find(seq);
+  }
+
+  seekTime(timeMs: number): number {
+    this.#assertOpen();
+    return (
+      this.#history.seekTime(timeMs) ?? this.#pending.find((batch) => batch.timeMs >= timeMs)?.position ?? this.end
+    );
+  }
+
+  loadCheckpoint(): Checkpoint | undefined {
+    this.#assertOpen();
+    return readCheckpoint(this.#store);
+  }
+
+  async saveCheckpoint(position: number, parts: readonly Uint8Array[]): Promise<void> {
+    this.#assertOpen();
+    if (!Number.isInteger(position) || position < this.start || position > this.durableEnd) {
+      throw new RangeError(`A checkpoint must be from ${this.start} to ${this.durableEnd}, not at ${position}.`);
+    }
+    // They share a temporary file, so each waits for the one before.
+    const saved = this.#lastCheckpoint.then(() => writeCheckpoint(this.#store, position, parts));
+    this.#lastCheckpoint = Promise.allSettled([saved]);
+    await saved;
+  }
+
+  close(): Promise<void> {
+    this.#closed ??= Promise.allSettled([this.#lastCommit, this.#lastCheckpoint]).then(async () => {
+      try {
+        this.#history.close();
+        this.#file.close();
+      } finally {
+        await this.#lock.release();
+      }
+    });
+    return this.#closed;
+  }
+
+  async #commitTo(end: number): Promise<void> {
+    this.#isCommitting = true;
+    try {
+      while (this.durableEnd < end) {
+        const count = this.#writeWhatFits(end);
+        if (count === 0) {
+          await this.#roll();
+          continue;
+        }
+        await this.#file.sync();
+        for (const batch of this.#pending.splice(0, count)) this.#history.addBatch(batch);
+      }
+    } catch (error) {
+      this.#failure = storageError(`write the journal in ${this.#store.directory}`, error);
+      this.#discardUnsynced();
+      throw this.#failure;
+    } finally {
+      this.#isCommitting = false;
+    }
+  }
+
+  /** Returns how many pending batches went into the last segment. An empty segment takes one of any size. */
+  #writeWhatFits(end: number): number {
+    const segment = this.#history.last;
+    const parts: Uint8Array[] = [];
+    for (const batch of this.#pending) {
+      const overflows = batch.position > segment.base && fileOffset(segment, batch.end) > this.#segmentBytes;
+      if (overflows || batch.end > end) break;
+      parts.push(encodeBatchHeader(batch, segment.end, this.#seed), batch.payload);
+    }
+    writeFully(this.#file, parts, fileOffset(segment, segment.end));
+    return parts.length / 2;
+  }
+
+  async #roll(): Promise<void> {
+    const segment = await createSegment(this.#store, {
+      base: this.durableEnd,
+      firstSeq: this.#pending[0]!.firstSeq,
+      previousTimeMaxMs: this.#history.lastTimeMaxMs,
+    });
+    const finished = this.#file;
+    this.#file = this.#store.disk.open(segment.path, 'write');
+    this.#history.addSegment(segment);
+    finished.close();
+  }
+
+  /**
+   * After a failed sync Linux may keep pages that it will never write. The next process would read them as sound, and
+   * build on bytes that a power cut takes away.
+   */
+  #discardUnsynced(): void {
+    try {
+      this.#file.truncate(fileOffset(this.#history.last, this.durableEnd));
+    } catch {
+      // The commit's own error already says that the disk is failing.
+    }
+  }
+
+  #assertOpen(): void {
+    if (this.#closed) throw this.#closedError();
+  }
+
+  #closedError(): MillraceError {
+    return new MillraceError('closed', `The journal in ${this.#store.directory} is closed.`);
+  }
+}

@@ -1,0 +1,150 @@
+import { errorMessage } from '@millrace/protocol';
+import { BatchReader } from './batch-reader.ts';
+import { readFully, systemCode, withFile, writeFully } from './disk/file-io.ts';
+import { damageError } from './errors.ts';
+import type { BatchHeader } from './format/batch-header.ts';
+import { fileOffset, positionPath, type Segment } from './format/segment.ts';
+import type { Batch } from './journal.ts';
+import { lastWhere } from './last-where.ts';
+import { RecentList } from './recent-list.ts';
+import { SegmentIndex } from './segment-index.ts';
+import type { Store } from './store.ts';
+
+const INDEXES_MAX = 16;
+/** So many readers can each go through the messages in order without losing their place. */
+const HITS_MAX = 16;
+
+/** The durable batches, by position, number and time. */
+export class History {
+  readonly #store: Store;
+  readonly #segments: Segment[];
+  readonly #reader: BatchReader;
+  readonly #indexes = new RecentList<SegmentIndex>(INDEXES_MAX);
+  readonly #hits = new RecentList<{ batch: Batch }>(HITS_MAX);
+  #lastIndex: SegmentIndex;
+
+  constructor(store: Store, segments: Segment[], lastIndex: SegmentIndex) {
+    this.#store = store;
+    this.#segments = segments;
+    this.#lastIndex = lastIndex;
+    this.#reader = new BatchReader(store);
+  }
+
+  get first(): Segment {
+    return this.#segments[0]!;
+  }
+
+  get last(): Segment {
+    return this.#lastIndex.segment;
+  }
+
+  get lastTimeMaxMs(): number {
+    return this.#lastIndex.timeMaxMs;
+  }
+
+  /** The batch must be durable in the last segment. */
+  addBatch(batch: Batch): void {
+    this.#lastIndex.add(batch);
+    this.last.end = batch.end;
+  }
+
+  /** The segment must be durable: recovery takes an index file as proof that a later segment existed. */
+  addSegment(segment: Segment): void {
+    const finished = this.#lastIndex;
+    this.#segments.push(segment);
+    this.#lastIndex = new SegmentIndex(segment);
+    this.#saveIndex(this.#indexes.add(finished));
+  }
+
+  /** `position` must be within the history. */
+  read(position: number): Batch {
+    const segment = this.#segments[lastWhere(this.#segments, ({ base }) => base <= position)]!;
+    return this.#batch(segment, this.#header(segment, position));
+  }
+
+  /** `seq` must be within the history. */
+  find(seq: number): Batch {
+    const hit = this.#hits.use(({ batch }) => batch.firstSeq <= seq && seq < batch.firstSeq + batch.count);
+    if (hit) return hit.batch;
+    const segment = this.#segments[lastWhere(this.#segments, ({ firstSeq }) => firstSeq <= seq)]!;
+    const indexed = this.#indexOf(segment).positionForSeq(seq);
+    const before = this.#hits.use(({ batch }) => batch.firstSeq + batch.count === seq);
+    let header = this.#header(segment, Math.max(indexed, before?.batch.end ?? 0));
+    while (header.firstSeq + header.count <= seq) header = this.#header(segment, header.end);
+    const batch = this.#batch(segment, header);
+    if (before) before.batch = batch;
+    else this.#hits.add({ batch });
+    return batch;
+  }
+
+  seekTime(timeMs: number): number | undefined {
+    const segments = this.#segments;
+    const segment = segments.find((_, at) => (segments[at + 1]?.previousTimeMaxMs ?? this.lastTimeMaxMs) >= timeMs);
+    if (!segment || segment.end === segment.base) return undefined;
+    let header = this.#header(segment, this.#indexOf(segment).positionForTime(timeMs));
+    while (header.timeMs < timeMs) header = this.#header(segment, header.end);
+    return header.position;
+  }
+
+  close(): void {
+    this.#hits.clear();
+    this.#reader.close();
+  }
+
+  #header(segment: Segment, position: number): BatchHeader {
+    const header = this.#reader.header(segment, position);
+    if (!header) throw damageError(segment.path, fileOffset(segment, position), 'the batch header is not sound');
+    return header;
+  }
+
+  #batch(segment: Segment, header: BatchHeader): Batch {
+    const { position, end, firstSeq, count, timeMs } = header;
+    const payload = this.#reader.payload(segment, header);
+    if (!payload) throw damageError(segment.path, fileOffset(segment, position), 'the batch fails its checksum');
+    return { position, end, firstSeq, count, timeMs, payload };
+  }
+
+  #indexOf(segment: Segment): SegmentIndex {
+    if (segment === this.last) return this.#lastIndex;
+    return (
+      this.#indexes.use((index) => index.segment === segment) ??
+      this.#indexes.add(this.#loadIndex(segment) ?? this.#rebuildIndex(segment))
+    );
+  }
+
+  #loadIndex(segment: Segment): SegmentIndex | undefined {
+    const { disk, directory, journalId, onNotice } = this.#store;
+    const path = positionPath(directory, segment.base, 'index');
+    try {
+      const bytes = withFile(disk, path, 'read', (file) => readFully(file, 0, file.size()));
+      const index = SegmentIndex.decode(bytes, segment, journalId);
+      if (!index) onNotice(`${path} is damaged, and is being rebuilt from its segment.`);
+      return index;
+    } catch (error) {
+      if (systemCode(error) !== 'ENOENT') onNotice(`${path} is being rebuilt: ${errorMessage(error)}`);
+      return undefined;
+    }
+  }
+
+  #rebuildIndex(segment: Segment): SegmentIndex {
+    const index = new SegmentIndex(segment);
+    for (let position = segment.base; position < segment.end; ) {
+      const header = this.#header(segment, position);
+      index.add(header);
+      position = header.end;
+    }
+    this.#saveIndex(index);
+    return index;
+  }
+
+  /** An index can be rebuilt, so it needs no sync, and a failure to write it stops nothing. */
+  #saveIndex(index: SegmentIndex): void {
+    const { disk, directory, journalId, onNotice } = this.#store;
+    const path = positionPath(directory, index.segment.base, 'index');
+    try {
+      withFile(disk, path, 'create', (file) => writeFully(file, [index.encode(journalId)], 0));
+    } catch (error) {
+      onNotice(`Could not write ${path}, which will be rebuilt when it is needed: ${errorMessage(error)}`);
+    }
+  }
+}

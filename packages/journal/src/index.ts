@@ -1,0 +1,4 @@
+export type { Disk, DiskFile, DiskLock } from './disk/disk.ts';
+export { nodeDisk } from './disk/node-disk.ts';
+export type { Batch, Checkpoint, Journal } from './journal.ts';
+export { type JournalOptions, openJournal } from './open-journal.ts';

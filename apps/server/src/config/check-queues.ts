@@ -1,0 +1,71 @@
+import type { MessageType } from '@millrace/protocol';
+import { mention } from './config-error.ts';
+import type { QueueDefinition } from './read-queue.ts';
+import type { Report } from './report.ts';
+import type { JournalSettings } from './settings.ts';
+import { topicMatcher, topicPattern } from './topic-pattern.ts';
+
+/**
+ * Checks that each queue is defined once, and that a publish to its name is journaled and comes back to it.
+ * `journaled` is `undefined` if the list could not be read in full.
+ */
+export function checkQueues(
+  queues: QueueDefinition[],
+  journaled: JournalSettings['topics'] | undefined,
+  report: Report,
+): void {
+  const byTopic = new Map<string, QueueDefinition>();
+  for (const queue of queues) {
+    const { name, messageType } = queue.settings;
+    const earlier = byTopic.get(topicKey(name, messageType));
+    if (earlier) {
+      const message = `The ${messageType} queue ${name} is defined already, at ${mention(earlier.place)}.`;
+      report.problem(queue.place, message, 'Rename or remove one of them.');
+    } else {
+      byTopic.set(topicKey(name, messageType), queue);
+    }
+  }
+
+  const entries = journaled?.map(({ pattern, messageType }) => ({ matches: topicMatcher(pattern), messageType }));
+  for (const { settings, targetPlace } of queues) {
+    if (!targetPlace) continue;
+    const { name, messageType, underlyingTopic, defaultPublishTarget: target } = settings;
+    const namesake = byTopic.get(topicKey(target, messageType));
+    const detour = namesake?.targetPlace && namesake.settings.defaultPublishTarget;
+    const types = entries?.filter((entry) => entry.matches(target)).map((entry) => entry.messageType);
+    if (!topicMatcher(underlyingTopic)(target)) {
+      report.problem(
+        targetPlace,
+        `The queue ${name} does not cover ${target}, so a publish to the queue would never enter it.`,
+        underlyingTopic.regex
+          ? `Name a topic that ${underlyingTopic.text} matches.`
+          : `Write ${underlyingTopic.text}, or remove <DefaultPublishTarget>.`,
+      );
+    } else if (target !== name && detour && detour !== target) {
+      report.problem(
+        targetPlace,
+        `${target} is the name of a queue (${mention(namesake.place)}) whose publishes go to ${detour}, ` +
+          `so they would never enter ${name}.`,
+        `Use the topic ${detour} here, or rename that queue.`,
+      );
+    } else if (types && !types.includes(messageType)) {
+      const state = types.length > 0 ? `is journaled only as ${[...new Set(types)].join(', ')}` : 'is not journaled';
+      report.problem(
+        targetPlace,
+        `The ${messageType} queue ${name} takes its messages from the topic ${target}, which ${state}.`,
+        `Add <Topic><Name>${asPattern(target)}</Name><MessageType>${messageType}</MessageType></Topic> ` +
+          'to <TransactionLog>.',
+      );
+    }
+  }
+}
+
+function topicKey(name: string, messageType: MessageType): string {
+  return `${messageType} ${name}`;
+}
+
+/** How a file must write a name for it to match that name alone. */
+function asPattern(name: string): string {
+  const pattern = topicPattern(name).regex ? `^${name.replace(/[\^$*+?|()[\]{}\\.]/g, '\\$&')}$` : name;
+  return pattern.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
+}

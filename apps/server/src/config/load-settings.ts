@@ -1,0 +1,108 @@
+import { resolve } from 'node:path';
+import { address } from './address.ts';
+import { checkQueues } from './check-queues.ts';
+import { flagPlace } from './config-error.ts';
+import { merged, value } from './fields.ts';
+import { checkListeners, type Listener, readAdmin, readTransports } from './listeners.ts';
+import { servedFilter } from './message-types.ts';
+import { readJournal } from './read-journal.ts';
+import { flagQueue } from './read-queue.ts';
+import { readSection } from './read-section.ts';
+import { readSow } from './read-sow.ts';
+import { Report } from './report.ts';
+import type { Settings } from './settings.ts';
+import { refuseSafeguards } from './unsupported.ts';
+import { type Parser, plainText, topicName } from './values.ts';
+import type { Variables } from './xml/expand-variables.ts';
+import { readDocument } from './xml/read-document.ts';
+
+/** What `millrace serve` and `startServer` take. Each of the others overrides the file. */
+export interface ServeOptions {
+  /** The path of an AMPSConfig file. */
+  config?: string;
+  /** Names of journaled JSON queues to add. */
+  queues?: string[];
+  /** The journal directory. */
+  data?: string;
+  /** `HOST:PORT`, in place of the file's transports. */
+  listen?: string;
+  /** `HOST:PORT` of the admin page. */
+  admin?: string;
+  name?: string;
+}
+
+const ROOT = {
+  fields: {
+    Name: value(plainText),
+    Admin: merged(),
+    Transports: merged(),
+    MessageTypes: merged(),
+    TransactionLog: merged(),
+    SOW: merged('TopicMetaData'),
+  },
+  ignored: [
+    'Actions',
+    'ConfigIncludeCommentDefault',
+    'Description',
+    'Environment',
+    'Externals',
+    'Group',
+    'Logging',
+    'MiniDumpDirectory',
+    'Modules',
+    'ProcessName',
+    'Protocols',
+    'RegexTopicSupport',
+    'RequiredMinimumVersion',
+    'SOWStatsInterval',
+    'SuggestedMinimumVersion',
+    'Tuning',
+  ],
+};
+
+/** Reads the file and the flags. Throws a `ConfigError` that lists every problem. It writes nothing. */
+export function loadSettings(options: ServeOptions, env: Variables = process.env): Settings {
+  const report = new Report();
+  const flag = <T>(name: string, text: string | undefined, parse: Parser<T>): T | undefined => {
+    const place = () => flagPlace(name);
+    return text === undefined ? undefined : report.attempt(() => parse(String(text)), place);
+  };
+  const flagListener = (flagName: string, text: string | undefined): Listener | undefined => {
+    const parsed = flag(flagName, text, address);
+    return parsed && { name: 'default', address: parsed, place: flagPlace(flagName) };
+  };
+
+  const document = options.config === undefined ? undefined : readDocument(options.config, env, report);
+  if (document) refuseSafeguards(document.root, report);
+  const file = readSection(document?.root, ROOT, report).values;
+  const served = servedFilter(file.MessageTypes, report);
+  const { journal, complete } = readJournal(file.TransactionLog, served, report);
+  const queues = readSow(file.SOW, served, report);
+  // Read even when a flag replaces them, so that no flag can hide a protection that the file asks for.
+  const fileTransports = readTransports(file.Transports, report);
+  const fileAdmin = readAdmin(file.Admin, report);
+
+  const name = flag('--name', options.name, plainText) ?? file.Name ?? 'millrace';
+  journal.directory = resolve(flag('--data', options.data, plainText) ?? journal.directory);
+  const listen = flagListener('--listen', options.listen);
+  const transports = listen ? [listen] : fileTransports;
+  const admin = flagListener('--admin', options.admin) ?? fileAdmin;
+  for (const queueName of new Set(options.queues)) {
+    if (flag('--queue', queueName, topicName) === undefined) continue;
+    const settings = flagQueue(queueName);
+    queues.push({ settings, place: flagPlace('--queue'), targetPlace: flagPlace('--queue') });
+    journal.topics.push({ pattern: settings.underlyingTopic, messageType: settings.messageType });
+  }
+
+  checkListeners([...transports, admin], report);
+  checkQueues(queues, complete && document?.complete !== false ? journal.topics : undefined, report);
+  if (report.problemCount > 0) throw report.toError();
+  return {
+    name,
+    transports: transports.map((transport) => ({ name: transport.name, ...transport.address })),
+    admin: admin.address,
+    journal,
+    queues: queues.map((queue) => queue.settings),
+    notices: report.notices,
+  };
+}

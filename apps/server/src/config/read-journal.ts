@@ -1,0 +1,57 @@
+import { resolve } from 'node:path';
+import { list, required, value } from './fields.ts';
+import { messageTypeField, type ServedFilter } from './message-types.ts';
+import { size } from './quantities.ts';
+import { readSection } from './read-section.ts';
+import type { Report } from './report.ts';
+import type { JournalSettings } from './settings.ts';
+import { UNSUPPORTED } from './unsupported.ts';
+import { nameOrRegex, plainText } from './values.ts';
+import type { Element } from './xml/element.ts';
+
+const DIRECTORY_DEFAULT = 'millrace-data';
+const SEGMENT_BYTES_DEFAULT = 64 * 2 ** 20;
+const SEGMENT_BYTES_MIN = 2 ** 10;
+const SEGMENT_BYTES_MAX = 2 ** 31;
+
+const JOURNAL = {
+  fields: {
+    JournalDirectory: value(plainText),
+    JournalSize: value(size(SEGMENT_BYTES_MIN, SEGMENT_BYTES_MAX), 'MinJournalSize'),
+    Topic: list(),
+  },
+  ignored: [
+    'PreallocatedJournalFiles',
+    'JournalArchiveDirectory',
+    'BatchSize',
+    'FlushInterval',
+    'MetadataIndexing',
+    'O_DIRECT',
+    'InactiveClientAckExpiration',
+  ],
+  unsupported: UNSUPPORTED.journal,
+};
+
+const TOPIC = {
+  fields: { Name: required(value(nameOrRegex, 'Topic'), 'Work'), MessageType: messageTypeField },
+  unsupported: UNSUPPORTED.journalTopic,
+};
+
+/** `complete` is false if a topic was refused, so that a topic that seems not to be journaled may be. */
+export function readJournal(
+  transactionLog: Element | undefined,
+  served: ServedFilter,
+  report: Report,
+): { journal: JournalSettings; complete: boolean } {
+  const { values } = readSection(transactionLog, JOURNAL, report);
+  const written = served(values.Topic);
+  const topics = written.flatMap((element) => {
+    const { Name: pattern, MessageType: messageType } = readSection(element, TOPIC, report).values;
+    return pattern && messageType ? [{ pattern, messageType }] : [];
+  });
+  const directory = resolve(values.JournalDirectory ?? DIRECTORY_DEFAULT);
+  return {
+    journal: { directory, segmentBytes: values.JournalSize ?? SEGMENT_BYTES_DEFAULT, topics },
+    complete: topics.length === written.length,
+  };
+}

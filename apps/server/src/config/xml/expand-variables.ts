@@ -1,0 +1,30 @@
+import type { Report } from '../report.ts';
+import { type Element, placeInText } from './element.ts';
+
+export type Variables = Record<string, string | undefined>;
+
+/** Works on parsed text, so a comment is never expanded and a variable's value is never read as XML. */
+export function expandVariables(element: Element, variables: Variables, report: Report): void {
+  const problemsBefore = report.problemCount;
+  const expand = (written: string, name: string | undefined, closer: string, offset: number): string => {
+    if (name === undefined) return '${';
+    const value = Object.hasOwn(variables, name) ? variables[name] : undefined;
+    if (closer === '' || !/^[A-Za-z_][\w.-]*$/.test(name)) {
+      report.problem(
+        placeInText(element, offset),
+        `${JSON.stringify(written)} is not a variable reference.`,
+        `Write \${NAME} for a variable, or $\${ for the characters \${.`,
+      );
+    } else if (value === undefined) {
+      report.problem(
+        placeInText(element, offset),
+        `The environment variable ${name} is not set.`,
+        `Set ${name}, or write the value in place of ${written}.`,
+      );
+    }
+    return value ?? '';
+  };
+  const text = element.text?.replace(/\$\$\{|\$\{([^}]*)(\}?)/g, expand).trim() ?? null;
+  element.text = report.problemCount === problemsBefore ? text : null;
+  for (const child of element.children) expandVariables(child, variables, report);
+}

@@ -131,6 +131,10 @@ importers:
       '@millrace/protocol':
         specifier: workspace:*
         version: link:../protocol
+    devDependencies:
+      esbuild:
+        specifier: 'catalog:'
+        version: 0.28.2
 
   packages/protocol:
     dependencies:

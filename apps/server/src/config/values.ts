@@ -21,6 +21,14 @@ export function plainText(text: string): string {
 }
 
 export function topicName(text: string): string {
+  const lookalike = text.search(/[\u00A0\u2007\u202F]/);
+  if (lookalike >= 0) {
+    throw new ValueError(
+      `${JSON.stringify(text)} holds a no-break space, which would not match the space that a client types.`,
+      'Type the name again, with a plain space.',
+      lookalike,
+    );
+  }
   if (text.length <= TOPIC_LENGTH_MAX) return plainText(text);
   throw new ValueError(`The name has ${text.length} characters.`, `Shorten it to ${TOPIC_LENGTH_MAX} or fewer.`);
 }

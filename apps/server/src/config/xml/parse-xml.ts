@@ -3,6 +3,7 @@ import type { Report } from '../report.ts';
 import { advance, type Element, type Position } from './element.ts';
 
 const DEPTH_MAX = 64;
+const BEFORE_BARE_AMPERSAND = /^[^<]*?(?=&(?!#?\w+;))/;
 
 const FIXES: [RegExp, string][] = [
   [/declaration/, 'Make <?xml version="1.0"?> the very first text in the file, with straight quotes, or remove it.'],
@@ -22,13 +23,15 @@ export function parseXml(xml: string, file: string, report: Report): Element | u
   let lastClosed: Element | undefined;
   let tagLine = 1;
   let cursor: Position = { line: 1, column: 1 };
+  let cursorOffset = 0;
 
   const moveCursor = (unread = 0): void => {
+    cursorOffset = parser.position + unread;
     cursor = { line: parser.line, column: parser.column + 1 + unread };
   };
-  const stop = (message: string, fix: string, inside = open.at(-1)): never => {
-    const element = inside?.element ?? null;
-    report.problem({ file, line: parser.line, column: parser.column || 1, element }, message, fix);
+  const stop = (message: string, fix: string, inside = open.at(-1), at?: Position): never => {
+    const position = at ?? { line: parser.line, column: parser.column || 1 };
+    report.problem({ file, ...position, element: inside?.element ?? null }, message, fix);
     throw new Stop();
   };
   const addText = (text: string, opener: string): void => {
@@ -41,6 +44,11 @@ export function parseXml(xml: string, file: string, report: Report): Element | u
   };
 
   parser.on('error', (error) => {
+    // After a bare & the parser reads on to the next semicolon, and would blame that line.
+    const beforeAmpersand = BEFORE_BARE_AMPERSAND.exec(xml.slice(cursorOffset, parser.position))?.[0];
+    if (beforeAmpersand !== undefined) {
+      stop('Malformed XML: a bare &.', 'Write & as &amp;.', open.at(-1), advance(cursor, beforeAmpersand));
+    }
     const reason = error.message.replace(/^\d+:\d+: /, '').replace(/\.$/, '');
     // The parser closes the innermost element before it complains that the closing tag is another's.
     const inside = reason === 'unexpected close tag' ? lastClosed : open.at(-1);

@@ -1,0 +1,25 @@
+import { expect, test } from 'vitest';
+import { config, journaled, queue, tag, writeFiles } from '../config/testing/config-files.ts';
+import { runCommand } from '../config/testing/run-command.ts';
+import { addCheck } from './check.ts';
+
+const check = (xml, ...flags) => runCommand(addCheck, 'check', writeFiles({ 'a.xml': xml }), ...flags);
+const VALID = config(journaled('Q'), queue('Q', tag('LeasePeriod', '120s')), '<Logging/>');
+const INVALID = config('<Logging/>', queue('Q'));
+
+test('check prints the effective settings and the notices', () => {
+  expect(check(VALID).stdout).toMatch(/Queue Q\n.*LeasePeriod +2m\n.*FairnessModel +proportional\n.*<Logging>/s);
+});
+
+test('check --json lists queues and notices', () => {
+  const { stdout, exitCode } = check(VALID, '--json');
+  expect(JSON.parse(stdout)).toMatchObject({ queues: [{ name: 'Q' }], notices: [expect.any(String)], errors: [] });
+  expect(exitCode).toBe(0);
+});
+
+test('check fails on an error, and with --json still prints JSON', () => {
+  expect(() => check(INVALID)).toThrow(/not journaled/);
+  const { stdout, exitCode } = check(INVALID, '--json');
+  expect(JSON.parse(stdout)).toMatchObject({ notices: [expect.any(String)], errors: [{ line: 2, element: 'Queue' }] });
+  expect(exitCode).toBe(1);
+});

@@ -7,7 +7,6 @@ catalog:
   "@types/ws": ^8.18.2
   commander: ^14.0.3
   esbuild: ^0.28.2
-  fast-xml-parser: ^5.12.1
   ioredis: ^6.2.0
   msgpackr: ^2.1.4
   pino: ^10.4.0

@@ -59,6 +59,8 @@ export interface Selection {
   maxBacklog?: number;
   /** Replay from here: a bookmark, `0`, `0|1|` or a time. */
   bookmark?: string;
+  /** With false, a replay stops where the journal ended when it began, and an `end` event says so. */
+  live?: boolean;
 }
 
 export interface Subscribe extends Numbered, Selection {
@@ -73,6 +75,8 @@ export interface Subscribe extends Numbered, Selection {
 export interface Replace extends Numbered, Selection {
   op: 'replace';
   sub: number;
+  /** A replay carries on from where it stands, whatever `bookmark` says. */
+  keepPosition?: boolean;
 }
 
 export interface Unsubscribe extends Numbered {

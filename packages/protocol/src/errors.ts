@@ -26,6 +26,7 @@ export const ERROR_CODES = {
   unreachable: 'refused',
   closed: 'refused',
   aborted: 'refused',
+  lease_lost: 'refused',
   connection_lost: 'unknown',
   storage_failed: 'unknown',
   outcome_unknown: 'unknown',

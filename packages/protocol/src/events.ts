@@ -3,7 +3,7 @@ import type { ErrorCode } from './errors.ts';
 import type { Ranges } from './ranges.ts';
 
 /** What a server sends. docs/protocol.md is the reference for every field. */
-export type ServerEvent = Welcome | Ok | Refusal | Delivery | LeasesLost | Ping;
+export type ServerEvent = Welcome | Ok | Refusal | Delivery | LeasesLost | End | Ping;
 
 export interface Welcome {
   op: 'welcome';
@@ -68,6 +68,8 @@ export interface Delivery {
   leaseMs?: number;
   /** Delivery counts, from 1. Absent when all are 1. */
   counts?: number[];
+  /** They are already removed from the queue, so a client hands them over even if the lease has ended. */
+  atMostOnce?: boolean;
 }
 
 /** Leases that ended without their holder's asking: their period ran out, or another client acked the messages. */
@@ -77,4 +79,10 @@ export interface LeasesLost {
   queue: string;
   lease: string;
   ranges: Ranges;
+}
+
+/** The subscription has given all that it will, and is closed. */
+export interface End {
+  op: 'end';
+  sub: number;
 }

@@ -1,0 +1,75 @@
+import type { ServerEvent } from '@millrace/protocol';
+import type { Lease } from '@millrace/queue';
+import type { Run } from '../state/run.ts';
+import type { Context } from './context.ts';
+import { DeliveryBuilder, type DeliveryHead } from './delivery-builder.ts';
+import type { Outbox } from './outbox.ts';
+
+/** The way from one subscription to its client: it batches messages and counts the credit that they use. */
+export class Channel {
+  readonly sub: number;
+  credit: number;
+  private readonly context: Context;
+  private readonly outbox: Outbox;
+  private builder: DeliveryBuilder | undefined;
+  private lease: Lease | undefined;
+  private run: Run | undefined;
+
+  constructor(context: Context, outbox: Outbox, sub: number, credit: number) {
+    this.context = context;
+    this.outbox = outbox;
+    this.sub = sub;
+    this.credit = credit;
+  }
+
+  get ready(): boolean {
+    return this.credit > 0 && !this.outbox.congested;
+  }
+
+  send(run: Run, seq: number, lease?: Lease, deliveryCount = 1): void {
+    if (lease !== this.lease || (run !== this.run && !this.continuesWith(run))) this.flush();
+    if (!this.builder) {
+      this.builder = new DeliveryBuilder(this.headFor(run, lease));
+      this.context.building.add(this);
+    }
+    this.lease = lease;
+    this.run = run;
+    this.credit -= this.builder.add(run, seq, deliveryCount);
+    if (this.builder.full) this.flush();
+  }
+
+  /** Sends an event after the messages that came before it. */
+  tell(event: ServerEvent): void {
+    this.flush();
+    this.outbox.add(event);
+  }
+
+  flush(): void {
+    if (!this.builder) return;
+    this.outbox.add(this.builder.build(), this.builder.bytes);
+    this.builder = this.lease = this.run = undefined;
+  }
+
+  private continuesWith(run: Run): boolean {
+    return this.builder?.head.topic === run.topic && this.builder.head.epoch === this.epochOf(run);
+  }
+
+  private epochOf(run: Run): number | undefined {
+    return run.first === 0 ? undefined : this.context.state.epochs.epochOf(run.first);
+  }
+
+  private headFor(run: Run, lease: Lease | undefined): DeliveryHead {
+    const head: DeliveryHead = { sub: this.sub, topic: run.topic, epoch: this.epochOf(run) };
+    if (!lease) return head;
+    const { leaseMs, semantics } = lease.queue.rules;
+    head.queue = queueName(this.context, lease);
+    head.lease = this.context.tokens.format(lease.token);
+    head.leaseMs = leaseMs ?? undefined;
+    if (semantics === 'at-most-once') head.atMostOnce = true;
+    return head;
+  }
+}
+
+export function queueName({ state }: Context, lease: Lease): string {
+  return state.queues.get(lease.queue.name)!.definition.name;
+}

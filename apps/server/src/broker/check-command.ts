@@ -1,0 +1,170 @@
+import {
+  type Command,
+  countRanges,
+  type FrameEntry,
+  isMessageType,
+  MESSAGE_BYTES_MAX,
+  MESSAGE_TYPES,
+  type MessageOptions,
+  type Messages,
+  MillraceError,
+  REQUEST_MESSAGES_MAX,
+  TOPIC_LENGTH_MAX,
+} from '@millrace/protocol';
+import { headerLength } from '../state/run.ts';
+
+interface Rule {
+  test(value: unknown): boolean;
+  expected: string;
+  optional?: boolean;
+}
+
+type Shape = Record<string, Rule>;
+
+export const isWhole = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
+const isMap = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+
+const optional = (rule: Rule): Rule => ({ ...rule, optional: true });
+const whole: Rule = { test: isWhole, expected: 'a whole number' };
+const positive: Rule = { test: (value) => isWhole(value) && value > 0, expected: 'a whole number from 1' };
+const flag: Rule = { test: (value) => typeof value === 'boolean', expected: 'true or false' };
+const list: Rule = { test: Array.isArray, expected: 'an array' };
+const text = (lengthMax: number): Rule => ({
+  test: (value) => typeof value === 'string' && value.length > 0 && value.length <= lengthMax,
+  expected: `a string of 1 to ${lengthMax} characters`,
+});
+const topic = text(TOPIC_LENGTH_MAX);
+const label = text(256);
+
+const MESSAGES: Shape = {
+  topic,
+  sizes: {
+    test: (value) => Array.isArray(value) && value.length > 0 && value.every(isWhole),
+    expected: 'an array of at least one whole number',
+  },
+  bodies: { test: (value) => value instanceof Uint8Array, expected: 'binary' },
+  options: optional(list),
+};
+
+const MESSAGE_OPTIONS: Shape = {
+  expirationMs: optional({
+    test: (value) => Number.isFinite(value) && (value as number) > 0,
+    expected: 'a number above 0',
+  }),
+  headers: optional({
+    test: (value) => isMap(value) && Object.values(value).every((header) => typeof header === 'string'),
+    expected: 'a map of strings',
+  }),
+};
+
+const SELECTION: Shape = {
+  id: positive,
+  sub: whole,
+  topic,
+  regex: optional(flag),
+  queuesOnly: optional(flag),
+  maxBacklog: optional(positive),
+  bookmark: optional(label),
+  live: optional(flag),
+};
+
+const SETTLEMENT: Shape = {
+  id: positive,
+  floor: optional(whole),
+  queue: topic,
+  epoch: whole,
+  ranges: {
+    test: (value) =>
+      Array.isArray(value) &&
+      value.length % 2 === 0 &&
+      value.every((n) => isWhole(n) && n <= Number.MAX_SAFE_INTEGER / 2),
+    expected: 'an array of pairs of whole numbers',
+  },
+};
+
+const SHAPES: Record<Command['op'], Shape> = {
+  hello: {
+    client: label,
+    name: optional(label),
+    messageType: { test: isMessageType, expected: `one of ${MESSAGE_TYPES.join(', ')}` },
+    heartbeatMs: optional(positive),
+  },
+  publish: { id: positive, floor: optional(whole), ...MESSAGES },
+  subscribe: { ...SELECTION, credit: whole },
+  replace: { ...SELECTION, keepPosition: optional(flag) },
+  unsubscribe: { id: positive, sub: whole },
+  credit: { sub: whole, credit: whole },
+  ack: SETTLEMENT,
+  cancel: { ...SETTLEMENT, lease: optional(label) },
+  extend: { ...SETTLEMENT, lease: label },
+  ping: {},
+  bye: {},
+};
+
+/** Gives the entry as a command that has only known fields, each of the right type, or throws a refusal. */
+export function checkCommand(entry: FrameEntry): Command {
+  if (!Object.hasOwn(SHAPES, entry.op)) {
+    throw new MillraceError('bad_request', `This server has no command ${JSON.stringify(entry.op.slice(0, 40))}.`);
+  }
+  const fields = pick(entry, SHAPES[entry.op as Command['op']], entry.op);
+  fields.op = entry.op;
+  const command = fields as unknown as Command;
+  if (command.op === 'publish') checkMessages(command);
+  if ('ranges' in command) checkCount(countRanges(command.ranges));
+  if ('floor' in command && command.floor! > command.id) {
+    throw new MillraceError('bad_request', 'A request\'s "floor" must not be above its "id".');
+  }
+  return command;
+}
+
+/** A nil field counts as absent, since some encoders cannot leave one out. */
+function pick(source: Record<string, unknown>, shape: Shape, where: string): Record<string, unknown> {
+  const picked: Record<string, unknown> = {};
+  for (const field in shape) {
+    const rule = shape[field]!;
+    const value = source[field];
+    if (rule.optional && (value === undefined || value === null)) continue;
+    if (!rule.test(value)) throw new MillraceError('bad_request', `In ${where}, "${field}" must be ${rule.expected}.`);
+    picked[field] = value;
+  }
+  return picked;
+}
+
+function checkMessages(messages: Messages): void {
+  const { sizes, bodies, options } = messages;
+  checkCount(sizes.length);
+  if (options) {
+    if (options.length !== sizes.length || !options.every((entry) => entry === null || isMap(entry))) {
+      throw new MillraceError('bad_request', 'In publish, "options" must have a map or nil for each message.');
+    }
+    messages.options = options.map(
+      (entry) => entry && (pick(entry as Record<string, unknown>, MESSAGE_OPTIONS, 'options') as MessageOptions),
+    );
+  }
+  let total = 0;
+  for (let i = 0; i < sizes.length; i++) {
+    total += sizes[i]!;
+    const bytes = sizes[i]! + (options ? headerLength(messages.options![i]?.headers) : 0);
+    if (bytes > MESSAGE_BYTES_MAX) {
+      throw new MillraceError(
+        'limit_exceeded',
+        `A message of ${bytes} bytes, headers included, is past the limit of ${MESSAGE_BYTES_MAX}.`,
+      );
+    }
+  }
+  if (total !== bodies.length) {
+    throw new MillraceError(
+      'bad_request',
+      `In publish, "sizes" add up to ${total}, but "bodies" has ${bodies.length} bytes.`,
+    );
+  }
+}
+
+function checkCount(count: number): void {
+  if (count <= REQUEST_MESSAGES_MAX) return;
+  throw new MillraceError(
+    'limit_exceeded',
+    `One request names ${count} messages, past the limit of ${REQUEST_MESSAGES_MAX}. Split it.`,
+  );
+}

@@ -1,0 +1,22 @@
+/** One connection as the broker sees it, whatever the transport. */
+export interface Link {
+  /** Where it comes from, for logs. */
+  readonly address: string;
+  /** `onWritten` is called when the frame has left this process, or never will. */
+  send(frame: Uint8Array, onWritten: () => void): void;
+  /** Stops and restarts the flow of frames from the client. */
+  pause(): void;
+  resume(): void;
+  /** Closes after what was sent. */
+  close(): void;
+  /** Closes at once. */
+  destroy(): void;
+}
+
+/** What a transport tells the broker about one link. */
+export interface LinkListener {
+  onFrame(frame: Uint8Array): void;
+  /** Bytes arrived, though perhaps not yet a whole frame. */
+  onActivity(): void;
+  onClose(): void;
+}

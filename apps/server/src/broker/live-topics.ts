@@ -1,0 +1,41 @@
+import type { MessageType } from '@millrace/protocol';
+import type { TopicMatcher } from '../config/topic-pattern.ts';
+import { topicKey } from '../state/records.ts';
+import type { Run } from '../state/run.ts';
+import { TopicCache } from '../state/topic-cache.ts';
+
+export type RunListener = (run: Run) => void;
+
+/** Live pub/sub: who listens to which topics. */
+export class LiveTopics {
+  private readonly byName = new Map<string, Set<RunListener>>();
+  private readonly byPattern = new Set<{ type: MessageType; matches: TopicMatcher; listener: RunListener }>();
+  private readonly listeners = new TopicCache((type, topic) => [
+    ...(this.byName.get(topicKey(type, topic)) ?? []),
+    ...[...this.byPattern].filter((entry) => entry.type === type && entry.matches(topic)).map((e) => e.listener),
+  ]);
+
+  /** Returns a function that stops the listening. */
+  listen(type: MessageType, topic: string | TopicMatcher, listener: RunListener): () => void {
+    this.listeners.clear();
+    if (typeof topic !== 'string') {
+      const entry = { type, matches: topic, listener };
+      this.byPattern.add(entry);
+      return () => {
+        this.byPattern.delete(entry);
+        this.listeners.clear();
+      };
+    }
+    const key = topicKey(type, topic);
+    const named = this.byName.get(key) ?? new Set();
+    this.byName.set(key, named.add(listener));
+    return () => {
+      if (named.delete(listener) && named.size === 0) this.byName.delete(key);
+      this.listeners.clear();
+    };
+  }
+
+  publish(run: Run): void {
+    for (const listener of this.listeners.get(run.type, run.topic)) listener(run);
+  }
+}

@@ -1,0 +1,133 @@
+import type { Lease } from '@millrace/queue';
+import type { Checkpointer } from '../state/checkpointer.ts';
+import { type Context, readClock } from './context.ts';
+import type { Outbox } from './outbox.ts';
+
+/** The wall clock may step, so it is read at least this often. */
+const TICK_MS_MAX = 1000;
+
+interface LoopListener {
+  /** More of the state is on disk. */
+  synced(): void;
+  /** The loop has stopped for good, and what it held back will never be sent. */
+  failed(error: unknown): void;
+}
+
+/**
+ * Sync, then speak. A turn lets the engines work, takes all that clients are to be told, syncs the journal and only
+ * then sends. Whatever arrives during one sync makes up the next turn.
+ */
+export class Loop {
+  private readonly context: Context;
+  private readonly checkpointer: Checkpointer;
+  private readonly listener: LoopListener;
+  private readonly outboxes = new Set<Outbox>();
+  private idleWaiters: (() => void)[] = [];
+  private wanted = false;
+  private running = false;
+  private draining = false;
+  private stopped = false;
+  private tickAtMs = Number.POSITIVE_INFINITY;
+  private cancelTick: (() => void) | undefined;
+
+  constructor(context: Context, checkpointer: Checkpointer, listener: LoopListener) {
+    this.context = context;
+    this.checkpointer = checkpointer;
+    this.listener = listener;
+  }
+
+  /** Runs work that changes the state, and takes a turn soon. An exception means a broken invariant. */
+  act(work: () => void): void {
+    this.guard(work);
+    this.request();
+  }
+
+  hasOutput(outbox: Outbox): void {
+    this.outboxes.add(outbox);
+  }
+
+  request(): void {
+    this.wanted = true;
+    if (this.running || this.stopped) return;
+    this.running = true;
+    this.context.clock.defer(() => this.guard(() => this.turn()));
+  }
+
+  /** Syncs and sends what there is, starts no further work, and stops. */
+  async drain(): Promise<void> {
+    if (this.stopped) return;
+    this.draining = true;
+    this.request();
+    await new Promise<void>((resolve) => this.idleWaiters.push(resolve));
+  }
+
+  private turn(): void {
+    const { state, tasks, building, clock } = this.context;
+    this.wanted = false;
+    let leases: Lease[] = [];
+    if (!this.draining) {
+      tasks.run(() => state.writer.endStep());
+      leases = state.engine.round(readClock(clock));
+    }
+    for (const channel of building) channel.flush();
+    building.clear();
+    const sends = Array.from(this.outboxes, (outbox) => outbox.take());
+    this.outboxes.clear();
+
+    state.writer.seal();
+    const saveCheckpoint = this.checkpointer.due ? this.checkpointer.take() : undefined;
+    const speak = (): void => {
+      for (const send of sends) send();
+      void saveCheckpoint?.();
+      this.endTurn(leases);
+    };
+    if (state.journal.durableEnd === state.journal.end) speak();
+    else state.journal.commit().then(() => this.guard(speak), this.fail);
+  }
+
+  private endTurn(leases: readonly Lease[]): void {
+    const { state, tasks, clock } = this.context;
+    const now = readClock(clock);
+    for (const lease of leases) lease.queue.startLease(lease, now);
+    this.running = false;
+    this.listener.synced();
+    if (this.draining) {
+      if (this.wanted) this.request();
+      else this.stop();
+      return;
+    }
+    this.tickWithin(Math.min(TICK_MS_MAX, state.engine.tick(now)), now.monotonicMs);
+    if (this.wanted || state.engine.busy || tasks.busy) this.request();
+  }
+
+  private tickWithin(delayMs: number, nowMs: number): void {
+    if (nowMs + delayMs >= this.tickAtMs) return;
+    this.cancelTick?.();
+    this.tickAtMs = nowMs + delayMs;
+    this.cancelTick = this.context.clock.after(delayMs, () => {
+      this.tickAtMs = Number.POSITIVE_INFINITY;
+      this.request();
+    });
+  }
+
+  private guard(work: () => void): void {
+    if (this.stopped) return;
+    try {
+      work();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private readonly fail = (error: unknown): void => {
+    if (this.stopped) return;
+    this.stop();
+    this.listener.failed(error);
+  };
+
+  private stop(): void {
+    this.stopped = true;
+    this.cancelTick?.();
+    for (const resolve of this.idleWaiters.splice(0)) resolve();
+  }
+}

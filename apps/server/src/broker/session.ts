@@ -1,0 +1,229 @@
+import {
+  decodeFrame,
+  FRAME_BYTES_MAX,
+  type FrameEntry,
+  HEARTBEAT_MS,
+  HEARTBEAT_MS_MAX,
+  HEARTBEAT_MS_MIN,
+  type Hello,
+  MESSAGE_BYTES_MAX,
+  type MessageType,
+  MillraceError,
+  type Ok,
+  type Request,
+} from '@millrace/protocol';
+import { Channel } from './channel.ts';
+import { checkCommand, isWhole } from './check-command.ts';
+import type { Context } from './context.ts';
+import { Heartbeat } from './heartbeat.ts';
+import type { Link } from './link.ts';
+import { Outbox } from './outbox.ts';
+import { publish } from './publish.ts';
+import { resolveSelection } from './selection.ts';
+import { settle } from './settle.ts';
+import { Subscription, type SubscriptionOwner } from './subscription.ts';
+
+/** What may pile up for a client that does not read, before it is disconnected. */
+const READER_BYTES_MAX = 128 * 1024 * 1024;
+
+/** What a session needs from the broker. */
+export interface SessionHost {
+  readonly serverName: string;
+  /** Runs work that changes the state, and has the broker take a turn afterwards. */
+  act(work: () => void): void;
+  hasOutput(outbox: Outbox): void;
+  greeted(session: Session): void;
+  ended(session: Session): void;
+}
+
+/** One connection: it carries out the client's commands in order. */
+export class Session implements SubscriptionOwner {
+  readonly link: Link;
+  readonly heartbeat: Heartbeat;
+  /** The client's random identity, once it has said hello. */
+  identity: string | undefined;
+  name: string;
+  messageType: MessageType = 'json';
+  private readonly context: Context;
+  private readonly host: SessionHost;
+  private readonly outbox: Outbox;
+  private readonly subscriptions = new Map<number, Subscription>();
+  private heldBytes = 0;
+  private over = false;
+
+  constructor(context: Context, host: SessionHost, link: Link) {
+    this.context = context;
+    this.host = host;
+    this.link = link;
+    this.name = link.address;
+    this.outbox = new Outbox(
+      link,
+      () => host.hasOutput(this.outbox),
+      () => host.act(() => this.wakeSubscriptions()),
+    );
+    this.heartbeat = new Heartbeat(context.clock, {
+      beat: () => this.identity !== undefined && this.outbox.sendNow({ op: 'ping' }),
+      silent: () => {
+        context.log.warn({ client: this.name }, 'A client fell silent, and was disconnected.');
+        link.destroy();
+      },
+    });
+  }
+
+  receive(frame: Uint8Array): void {
+    let entries: FrameEntry[];
+    try {
+      entries = decodeFrame(frame);
+    } catch (error) {
+      this.end('disconnect', error as MillraceError);
+      return;
+    }
+    for (const entry of entries) {
+      if (this.over) return;
+      this.carryOut(entry);
+      this.context.state.writer.endStep();
+    }
+    this.hold(0);
+  }
+
+  /** Returns the session's leases and closes its link, after the replies that are due. */
+  end(how: 'clean' | 'disconnect', reason?: MillraceError): void {
+    if (this.over) return;
+    this.over = true;
+    this.heartbeat.stop();
+    for (const subscription of this.subscriptions.values()) subscription.close(how);
+    this.subscriptions.clear();
+    if (reason) this.outbox.add({ op: 'error', code: reason.code, message: reason.message });
+    this.outbox.end();
+    this.host.ended(this);
+  }
+
+  hold(bytes: number): void {
+    this.heldBytes += bytes;
+    if (bytes < 0 || this.over || this.heldBytes + this.outbox.unwrittenBytes <= READER_BYTES_MAX) return;
+    const message =
+      `This client fell more than ${READER_BYTES_MAX} bytes behind, and was disconnected. ` +
+      'Read faster, or use a queue or a bookmark subscription, which wait for their reader.';
+    this.context.log.warn({ client: this.name }, message);
+    this.end('disconnect', new MillraceError('slow_reader', message));
+  }
+
+  endSubscription(sub: number, error?: MillraceError): void {
+    this.unsubscribe(sub);
+    this.outbox.add(error ? { op: 'error', sub, code: error.code, message: error.message } : { op: 'end', sub });
+  }
+
+  private carryOut(entry: FrameEntry): void {
+    try {
+      const command = checkCommand(entry);
+      if ((this.identity === undefined) !== (command.op === 'hello')) {
+        throw new MillraceError('bad_request', 'A connection must begin with one "hello", and have no other.');
+      }
+      if (command.op === 'hello') this.greet(command);
+      else if (command.op === 'credit') this.addCredit(command.sub, command.credit);
+      else if (command.op === 'bye') this.sayGoodbye();
+      else if (command.op !== 'ping') this.outbox.add(this.answerOnce(command));
+    } catch (error) {
+      if (!(error instanceof MillraceError)) throw error;
+      if (this.identity === undefined || !isWhole(entry.id)) this.end('disconnect', error);
+      else this.outbox.add({ op: 'error', id: entry.id, code: error.code, message: error.message });
+    }
+  }
+
+  private greet(hello: Hello): void {
+    const heartbeatMs = Math.min(Math.max(hello.heartbeatMs ?? HEARTBEAT_MS, HEARTBEAT_MS_MIN), HEARTBEAT_MS_MAX);
+    this.identity = hello.client;
+    this.name = hello.name ?? this.link.address;
+    this.messageType = hello.messageType;
+    this.heartbeat.start(heartbeatMs);
+    this.host.greeted(this);
+    this.outbox.sendNow({
+      op: 'welcome',
+      server: this.host.serverName,
+      heartbeatMs,
+      messageBytesMax: MESSAGE_BYTES_MAX,
+      frameBytesMax: FRAME_BYTES_MAX,
+    });
+  }
+
+  private sayGoodbye(): void {
+    const { state } = this.context;
+    if (state.receipts.has(this.identity!)) state.commit({ kind: 'forget', client: this.identity! });
+    this.end('clean');
+  }
+
+  private answerOnce(request: Request): Ok {
+    const floor = 'floor' in request ? request.floor : undefined;
+    if (floor === undefined) return this.answer(request);
+    const { state, clock } = this.context;
+    const client = this.identity!;
+    const earlier = state.receipts.find(client, request.id);
+    if (earlier === 'stale') {
+      throw new MillraceError(
+        'outcome_unknown',
+        `Request ${request.id} is below this client's floor, so it is not done again.`,
+      );
+    }
+    if (earlier) return earlier;
+    const reply = this.answer(request);
+    const receipt = { kind: 'receipt', client, floor, timeMs: clock.wallMs(), reply } as const;
+    // A publish that stored nothing need not wait for the disk, and after a restart there is no copy to double.
+    if (request.op === 'publish' && reply.first === undefined) state.receipts.keep(receipt);
+    else state.commit(receipt);
+    return reply;
+  }
+
+  private answer(request: Request): Ok {
+    const { context, messageType } = this;
+    const { id } = request;
+    switch (request.op) {
+      case 'publish':
+        return { op: 'ok', id, ...publish(context, messageType, request) };
+      case 'ack':
+      case 'cancel':
+      case 'extend':
+        return { op: 'ok', id, ...settle(context, this, messageType, request) };
+      case 'subscribe': {
+        if (this.subscriptions.has(request.sub)) {
+          throw new MillraceError(
+            'bad_request',
+            `Subscription ${request.sub} exists already. Use "replace" to change it.`,
+          );
+        }
+        const sources = resolveSelection(context, messageType, request);
+        const channel = new Channel(context, this.outbox, request.sub, request.credit);
+        const subscription = new Subscription(context, this, channel);
+        this.subscriptions.set(request.sub, subscription);
+        return { op: 'ok', id, ...subscription.select(sources, request.maxBacklog) };
+      }
+      case 'replace': {
+        const subscription = this.subscriptions.get(request.sub);
+        if (!subscription) {
+          throw new MillraceError('unknown_subscription', `Subscription ${request.sub} has ended, or never began.`);
+        }
+        const kept = request.keepPosition ? subscription.replayPlan : undefined;
+        const sources = resolveSelection(context, messageType, request, kept);
+        return { op: 'ok', id, ...subscription.select(sources, request.maxBacklog) };
+      }
+      case 'unsubscribe':
+        this.unsubscribe(request.sub);
+        return { op: 'ok', id };
+    }
+  }
+
+  private unsubscribe(sub: number): void {
+    this.subscriptions.get(sub)?.close('clean');
+    this.subscriptions.delete(sub);
+  }
+
+  private addCredit(sub: number, credit: number): void {
+    const subscription = this.subscriptions.get(sub);
+    if (!subscription) return;
+    subscription.channel.credit += credit;
+    subscription.wake();
+  }
+
+  private wakeSubscriptions(): void {
+    for (const subscription of this.subscriptions.values()) subscription.wake();
+  }
+}

@@ -1,0 +1,85 @@
+import { type MessageType, MillraceError } from '@millrace/protocol';
+import type { QueueSettings, Settings } from '../config/settings.ts';
+import { type TopicMatcher, topicMatcher } from '../config/topic-pattern.ts';
+import { topicKey } from '../state/records.ts';
+import type { State } from '../state/state.ts';
+import type { StoredQueue } from '../state/stored-queue.ts';
+import { TopicCache } from '../state/topic-cache.ts';
+
+export interface ConfiguredQueue {
+  settings: QueueSettings;
+  stored: StoredQueue;
+}
+
+/** What the configuration makes of one name. */
+export interface Topic {
+  name: string;
+  /** Where a publish to the name goes. It differs from the name only for a queue. */
+  target: string;
+  /** Whether `target` is journaled. */
+  journaled: boolean;
+  queue: ConfiguredQueue | undefined;
+}
+
+/** The names that the configuration knows. Build it after the queues have been defined in the state. */
+export class Topics {
+  readonly queues: readonly ConfiguredQueue[];
+  private readonly queuesByKey: Map<string, ConfiguredQueue>;
+  private readonly journaled: { messageType: MessageType; matches: TopicMatcher; exact: boolean }[];
+  private readonly cache = new TopicCache((type, name) => this.resolve(type, name));
+
+  constructor(settings: Settings, state: State) {
+    this.queues = settings.queues.map((queue) => ({
+      settings: queue,
+      stored: state.queues.get(topicKey(queue.messageType, queue.name))!,
+    }));
+    this.queuesByKey = new Map(this.queues.map((queue) => [queue.stored.queue.name, queue]));
+    this.journaled = settings.journal.topics.map(({ pattern, messageType }) => ({
+      messageType,
+      matches: topicMatcher(pattern),
+      exact: !pattern.regex,
+    }));
+  }
+
+  /** Throws `wrong_message_type` for a name that is configured only under another type. */
+  get(type: MessageType, name: string): Topic {
+    return this.cache.get(type, name);
+  }
+
+  isQueue(type: MessageType, name: string): boolean {
+    return this.queuesByKey.has(topicKey(type, name));
+  }
+
+  /** Throws `not_a_queue` for any other name. */
+  queue(type: MessageType, name: string): ConfiguredQueue {
+    const { queue } = this.get(type, name);
+    if (queue) return queue;
+    const over = this.queues.filter(({ stored }) => stored.covers({ type, topic: name }));
+    const hint =
+      over.length > 0
+        ? `It is a topic that feeds ${over.map(({ settings }) => `"${settings.name}"`).join(', ')}: use a queue's name.`
+        : 'Define it with <Queue> in the configuration, or with `millrace serve --queue NAME`.';
+    throw new MillraceError('not_a_queue', `${JSON.stringify(name)} is not a queue. ${hint}`);
+  }
+
+  private resolve(type: MessageType, name: string): Topic {
+    const queue = this.queuesByKey.get(topicKey(type, name));
+    const target = queue?.settings.defaultPublishTarget ?? name;
+    const journaled = this.journaled.some(({ messageType, matches }) => messageType === type && matches(target));
+    if (!queue && !journaled) this.refuseOtherType(type, name);
+    return { name, target, journaled, queue };
+  }
+
+  /** A journal pattern such as `.*` reserves no name for its type, but a queue's pattern does. */
+  private refuseOtherType(type: MessageType, name: string): void {
+    const other =
+      this.queues.find(({ settings, stored }) => settings.name === name || stored.coversTopic(name))?.settings ??
+      this.journaled.find(({ exact, matches }) => exact && matches(name));
+    if (!other || other.messageType === type) return;
+    throw new MillraceError(
+      'wrong_message_type',
+      `${JSON.stringify(name)} is configured as ${other.messageType}, but this connection speaks ${type}. ` +
+        `Connect with the message type ${other.messageType}.`,
+    );
+  }
+}

@@ -1,0 +1,3 @@
+export { type ErrorCode, MillraceError } from '@millrace/protocol';
+export type { LogLevel } from './log.ts';
+export { type Server, type ServerOptions, startServer } from './start-server.ts';

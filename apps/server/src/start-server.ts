@@ -1,0 +1,77 @@
+import { randomInt } from 'node:crypto';
+import { openJournal } from '@millrace/journal';
+import { errorMessage, systemClock } from '@millrace/protocol';
+import { serveAdmin } from './admin/admin-server.ts';
+import { Broker } from './broker/broker.ts';
+import { loadSettings, type ServeOptions } from './config/index.ts';
+import { createLog, type LogLevel } from './log.ts';
+import type { Listener } from './transport/listen.ts';
+import { serveWebSocket } from './transport/websocket.ts';
+
+export interface ServerOptions extends ServeOptions {
+  /** The least severity that is logged to standard error. The default is `warn`. */
+  logLevel?: LogLevel;
+}
+
+export interface Server extends AsyncDisposable {
+  /** The first transport's address, such as `ws://127.0.0.1:9007`. */
+  readonly url: string;
+  /** The address of every transport. */
+  readonly urls: readonly string[];
+  readonly adminUrl: string;
+  /** Resolves when the server has been closed. Rejects if it stopped by itself, as it does when a sync fails. */
+  readonly closed: Promise<void>;
+  /** Answers what has been asked, disconnects the clients and releases the journal. */
+  close(): Promise<void>;
+}
+
+/** Runs a server in this process. It resolves once the journal is recovered and every port is open. */
+export async function startServer(options: ServerOptions = {}): Promise<Server> {
+  const log = createLog(options.logLevel ?? 'warn');
+  const settings = loadSettings(options);
+  for (const notice of settings.notices) log.warn(notice);
+
+  const { directory, segmentBytes } = settings.journal;
+  const journal = await openJournal({ directory, segmentBytes, onNotice: (text) => log.warn(text) });
+  const listeners: Listener[] = [];
+  let broker: Broker | undefined;
+  let failure: { error: unknown } | undefined;
+  let stopping: Promise<void> | undefined;
+  let onStopping: (stopped: Promise<void>) => void;
+  const closed = new Promise<void>((resolve) => {
+    onStopping = resolve;
+  }).then(() => {
+    if (failure) throw failure.error;
+  });
+  // The failure is logged, so an embedder that does not watch this promise is not ended by it.
+  closed.catch(() => {});
+
+  const stop = async (): Promise<void> => {
+    try {
+      await (broker ?? journal).close();
+    } finally {
+      await Promise.all(listeners.map((listener) => listener.close()));
+    }
+  };
+  const close = (): Promise<void> => {
+    stopping ??= stop();
+    onStopping(stopping);
+    return stopping;
+  };
+  const onFailure = (error: unknown): void => {
+    failure = { error };
+    log.error({ err: error }, `The server is stopping, and confirms nothing more: ${errorMessage(error)}`);
+    void close();
+  };
+
+  try {
+    broker = await Broker.open({ journal, settings, clock: systemClock, log, epoch: randomInt(1, 2 ** 48), onFailure });
+    listeners.push(await serveAdmin(settings.admin, broker));
+    for (const transport of settings.transports) listeners.push(await serveWebSocket(transport, broker, log));
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  const [adminUrl, ...urls] = listeners.map((listener) => listener.url);
+  return { url: urls[0]!, urls, adminUrl: adminUrl!, closed, close, [Symbol.asyncDispose]: close };
+}

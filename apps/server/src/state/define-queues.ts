@@ -1,0 +1,79 @@
+import { isDeepStrictEqual } from 'node:util';
+import { errorMessage, MillraceError, parseStartPoint, pushRange, type Ranges } from '@millrace/protocol';
+import type { Now, Queue } from '@millrace/queue';
+import type { QueueSettings } from '../config/settings.ts';
+import type { Log } from '../log.ts';
+import { type QueueDefinition, topicKey } from './records.ts';
+import { resolveStartPoint } from './start-point.ts';
+import type { State } from './state.ts';
+
+const DROP_SLICE = 16_384;
+
+/** Brings the journal's queues into line with the configured ones. It changes nothing if it throws `bad_config`. */
+export function* defineQueues(state: State, queues: readonly QueueSettings[], now: Now, log: Log): Generator<void> {
+  const planned = queues.map((settings) => {
+    const key = topicKey(settings.messageType, settings.name);
+    const stored = state.queues.get(key);
+    const from = stored?.definition.recoveryPoint === settings.recoveryPoint ? stored.from : startOf(state, settings);
+    return { key, settings, stored, from };
+  });
+
+  for (const { key, settings, stored, from } of planned) {
+    const definition = definitionOf(settings);
+    if (!stored || stored.retiredAt !== null || !isDeepStrictEqual(stored.definition, definition)) {
+      const dropped = stored ? yield* dropBefore(stored.queue, from) : 0;
+      if (dropped > 0) {
+        log.warn(
+          { queue: settings.name, dropped },
+          `The new RecoveryPoint of queue "${settings.name}" leaves out ${dropped} waiting messages. ` +
+            'They are still in the journal: set it back to have them again.',
+        );
+      }
+      yield* state.commitDefinition({ kind: 'define', definition, from });
+    }
+    state.engine.setRules(state.queues.get(key)!.queue, settings, now);
+  }
+
+  const configured = new Set(planned.map(({ key }) => key));
+  for (const [key, { definition, retiredAt, queue }] of state.queues) {
+    if (configured.has(key)) continue;
+    if (retiredAt === null) state.commit({ kind: 'retire', queue: key, at: state.nextSeq });
+    const waiting = queue.contents.members.size;
+    if (waiting === 0) continue;
+    log.warn(
+      { queue: definition.name, waiting },
+      `Queue "${definition.name}" (${definition.messageType}) is not in the configuration but has ${waiting} ` +
+        'waiting messages. They are kept: configure it again to consume them.',
+    );
+  }
+}
+
+function definitionOf(settings: QueueSettings): QueueDefinition {
+  const { name, messageType, underlyingTopic, expirationMs, recoveryPoint } = settings;
+  return { name, messageType, underlyingTopic: { ...underlyingTopic }, expirationMs, recoveryPoint };
+}
+
+function startOf(state: State, { name, recoveryPoint }: QueueSettings): number {
+  if (recoveryPoint === 'epoch') return 1;
+  if (recoveryPoint === 'now') return state.nextSeq;
+  try {
+    const point = parseStartPoint(recoveryPoint);
+    return point.kind === 'start' ? 1 : resolveStartPoint(state, point);
+  } catch (cause) {
+    throw new MillraceError('bad_config', `The RecoveryPoint of queue "${name}": ${errorMessage(cause)}`, { cause });
+  }
+}
+
+function* dropBefore(queue: Queue, from: number): Generator<void, number> {
+  const { members } = queue.contents;
+  const sizeBefore = members.size;
+  while (members.first() < from) {
+    const ranges: Ranges = [];
+    for (let seq = members.first(), n = 0; seq < from && n < DROP_SLICE; seq = members.next(seq + 1), n++) {
+      pushRange(ranges, seq);
+    }
+    queue.remove(ranges, 'recovery_point');
+    yield;
+  }
+  return sizeBefore - members.size;
+}

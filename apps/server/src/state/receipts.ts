@@ -1,0 +1,69 @@
+import type { Ok } from '@millrace/protocol';
+import type { ReceiptRecord } from './records.ts';
+
+/** A client that vanishes without a goodbye is remembered this long, or until this many others have come after it. */
+const CLIENT_IDLE_MS_MAX = 7 * 24 * 3600 * 1000;
+const CLIENTS_MAX = 100_000;
+/** For a client that never raises its floor. */
+const REPLIES_MAX = 100_000;
+
+interface ClientReceipts {
+  floor: number;
+  timeMs: number;
+  replies: Map<number, Ok>;
+}
+
+export type SavedReceipts = [client: string, floor: number, timeMs: number, replies: Ok[]][];
+
+/** The replies that clients may not have received, kept so that a resent request is done only once. */
+export class Receipts {
+  /** The longest idle comes first. */
+  private readonly clients = new Map<string, ClientReceipts>();
+
+  constructor(saved: SavedReceipts = []) {
+    for (const [client, floor, timeMs, replies] of saved) {
+      this.clients.set(client, { floor, timeMs, replies: new Map(replies.map((reply) => [reply.id, reply])) });
+    }
+  }
+
+  has(client: string): boolean {
+    return this.clients.has(client);
+  }
+
+  /** The first reply to a request; `stale` if there may have been one that is no longer kept. */
+  find(client: string, id: number): Ok | 'stale' | undefined {
+    const receipts = this.clients.get(client);
+    return receipts && id < receipts.floor ? 'stale' : receipts?.replies.get(id);
+  }
+
+  keep({ client, floor, timeMs, reply }: ReceiptRecord): void {
+    const receipts = this.clients.get(client) ?? { floor, timeMs, replies: new Map<number, Ok>() };
+    this.clients.delete(client);
+    this.clients.set(client, receipts);
+    receipts.timeMs = timeMs;
+    receipts.floor = Math.max(receipts.floor, floor);
+    receipts.replies.set(reply.id, reply);
+    for (const id of receipts.replies.keys()) {
+      if (id >= receipts.floor && receipts.replies.size <= REPLIES_MAX) break;
+      receipts.replies.delete(id);
+      receipts.floor = Math.max(receipts.floor, id + 1);
+    }
+    for (const [oldest, { timeMs: seenMs }] of this.clients) {
+      if (timeMs - seenMs < CLIENT_IDLE_MS_MAX && this.clients.size <= CLIENTS_MAX) break;
+      this.clients.delete(oldest);
+    }
+  }
+
+  forget(client: string): void {
+    this.clients.delete(client);
+  }
+
+  save(): SavedReceipts {
+    return Array.from(this.clients, ([client, { floor, timeMs, replies }]) => [
+      client,
+      floor,
+      timeMs,
+      [...replies.values()],
+    ]);
+  }
+}

@@ -1,0 +1,61 @@
+import type { Journal } from '@millrace/journal';
+import { pack } from '@millrace/protocol';
+import type { JournalRecord } from './records.ts';
+
+/** A batch is read and checked whole, and a flipped bit costs all of it, so one is closed at about this size. */
+const BATCH_BYTES = 128 * 1024;
+
+/** Gathers records into journal batches. Those written between two calls of `endStep` share a batch. */
+export class RecordWriter {
+  private readonly journal: Journal;
+  private parts: Uint8Array[] = [];
+  private bytes = 0;
+  private count = 0;
+  private timeMs = 0;
+
+  constructor(journal: Journal) {
+    this.journal = journal;
+  }
+
+  get nextSeq(): number {
+    return this.journal.nextSeq + this.count;
+  }
+
+  /** How much has been written that is not yet on disk. */
+  get unsyncedBytes(): number {
+    return this.bytes + this.journal.end - this.journal.durableEnd;
+  }
+
+  write(record: JournalRecord): void {
+    const part = pack(record);
+    this.parts.push(part);
+    this.bytes += part.length;
+    if (record.kind === 'messages') this.count += record.sizes.length;
+    if ('timeMs' in record) this.timeMs = Math.max(this.timeMs, record.timeMs);
+  }
+
+  /** Marks a point at which a crash may cut the journal. */
+  endStep(): void {
+    if (this.bytes >= BATCH_BYTES) this.seal();
+  }
+
+  /** Hands the open batch to the journal. */
+  seal(): void {
+    if (this.parts.length === 0) return;
+    const payload = join(this.parts, this.bytes);
+    this.journal.append({ count: this.count, timeMs: this.timeMs, payload });
+    this.parts = [];
+    this.bytes = this.count = this.timeMs = 0;
+  }
+}
+
+/** Values that were packed one after another often lie end to end already, and need no copy. */
+function join(parts: Uint8Array[], bytes: number): Uint8Array {
+  const { buffer, byteOffset } = parts[0]!;
+  let next = byteOffset;
+  for (const part of parts) {
+    if (part.buffer !== buffer || part.byteOffset !== next) return Buffer.concat(parts, bytes);
+    next += part.length;
+  }
+  return Buffer.from(buffer, byteOffset, bytes);
+}

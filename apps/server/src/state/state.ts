@@ -1,0 +1,140 @@
+import type { Journal } from '@millrace/journal';
+import { type Clock, MillraceError } from '@millrace/protocol';
+import { QueueEngine } from '@millrace/queue';
+import { Epochs, type SavedEpochs } from './epochs.ts';
+import { MessageStore } from './message-store.ts';
+import { Receipts, type SavedReceipts } from './receipts.ts';
+import { RecordWriter } from './record-writer.ts';
+import { type DefineRecord, type JournalRecord, type MessagesRecord, topicKey } from './records.ts';
+import { Run } from './run.ts';
+import { type SavedQueue, StoredQueue } from './stored-queue.ts';
+import { TopicCache } from './topic-cache.ts';
+
+/** A checkpoint's content. */
+export interface SavedState {
+  epochs: SavedEpochs;
+  receipts: SavedReceipts;
+  queues: SavedQueue[];
+}
+
+/**
+ * Everything that is computed from the journal. A live change is written and applied in one step, through the code
+ * that applies it again after a restart. The state therefore runs ahead of the disk, and the broker holds back every
+ * word of it until the disk has caught up.
+ */
+export class State {
+  readonly journal: Journal;
+  readonly writer: RecordWriter;
+  readonly store: MessageStore;
+  readonly engine: QueueEngine;
+  readonly epochs: Epochs;
+  readonly receipts: Receipts;
+  /** By `topicKey`, the retired ones included. */
+  readonly queues = new Map<string, StoredQueue>();
+  private readonly queuesOver = new TopicCache((type, topic) =>
+    [...this.queues.values()].filter((stored) => stored.retiredAt === null && stored.covers({ type, topic })),
+  );
+
+  constructor(journal: Journal, clock: Clock, saved?: SavedState) {
+    this.journal = journal;
+    this.writer = new RecordWriter(journal);
+    this.store = new MessageStore(journal);
+    this.engine = new QueueEngine((queue, fact) =>
+      this.writer.write({ ...fact, queue: queue.name, timeMs: clock.wallMs() }),
+    );
+    this.epochs = new Epochs(saved?.epochs);
+    this.receipts = new Receipts(saved?.receipts);
+    for (const savedQueue of saved?.queues ?? []) this.addQueue(savedQueue);
+  }
+
+  get nextSeq(): number {
+    return this.writer.nextSeq;
+  }
+
+  commit(record: Exclude<JournalRecord, MessagesRecord | DefineRecord>): void {
+    this.writer.write(record);
+    this.apply(record);
+  }
+
+  commitMessages(record: MessagesRecord): Run {
+    const run = new Run(record);
+    this.writer.write(record);
+    this.store.remember(run);
+    this.admit(run);
+    return run;
+  }
+
+  /** Nothing else may change the state until the generator is done. */
+  *commitDefinition(record: DefineRecord): Generator<void> {
+    // The queue is filled from the batches before this record's, so nothing may precede the record in its own.
+    this.writer.seal();
+    this.writer.write(record);
+    yield* this.define(record, this.journal.end, this.journal.nextSeq);
+  }
+
+  apply(record: Exclude<JournalRecord, DefineRecord>): void {
+    switch (record.kind) {
+      case 'messages':
+        this.admit(new Run(record));
+        break;
+      case 'removed':
+      case 'failed':
+        this.queues.get(record.queue)?.queue.apply(record);
+        break;
+      case 'receipt':
+        this.receipts.keep(record);
+        break;
+      case 'forget':
+        this.receipts.forget(record.client);
+        break;
+      case 'epoch':
+        this.epochs.begin(record.epoch, record.first);
+        break;
+      case 'retire': {
+        const stored = this.queues.get(record.queue);
+        if (stored) stored.retiredAt = record.at;
+        this.queuesOver.clear();
+        break;
+      }
+      default:
+        throw new MillraceError(
+          'unsupported_version',
+          `The journal holds a record of the kind "${(record as JournalRecord).kind}", written by a later Millrace. Upgrade this server.`,
+        );
+    }
+  }
+
+  /** Applies a definition that stands at `position`, where `nextSeq` is the number of the next message. */
+  *define({ definition, from }: DefineRecord, position: number, nextSeq: number): Generator<void> {
+    const stored =
+      this.queues.get(topicKey(definition.messageType, definition.name)) ??
+      this.addQueue({ definition, from: nextSeq, retiredAt: null });
+    const seenFrom = stored.from;
+    const seenTo = stored.retiredAt ?? nextSeq;
+    stored.redefine(definition);
+    stored.from = from;
+    stored.retiredAt = null;
+    this.queuesOver.clear();
+    yield* stored.fill(this.journal, from, seenFrom, position);
+    yield* stored.fill(this.journal, Math.max(from, seenTo), nextSeq, position);
+  }
+
+  save(): SavedState {
+    return {
+      epochs: this.epochs.save(),
+      receipts: this.receipts.save(),
+      queues: Array.from(this.queues.values(), (stored) => stored.save()),
+    };
+  }
+
+  private admit(run: Run): void {
+    for (const stored of this.queuesOver.get(run.type, run.topic)) stored.admit(run);
+  }
+
+  private addQueue(saved: Omit<SavedQueue, 'contents'> & Partial<SavedQueue>): StoredQueue {
+    const key = topicKey(saved.definition.messageType, saved.definition.name);
+    const stored = new StoredQueue(this.engine.createQueue(key, saved.contents), saved);
+    this.queues.set(key, stored);
+    return stored;
+  }
+}

@@ -1,0 +1,81 @@
+import type { Journal } from '@millrace/journal';
+import { forEachInRanges, pushRange, type Ranges } from '@millrace/protocol';
+import type { Queue, SavedContents } from '@millrace/queue';
+import { type TopicMatcher, topicMatcher } from '../config/topic-pattern.ts';
+import { decodeRecords, type QueueDefinition } from './records.ts';
+import { Run } from './run.ts';
+
+export interface SavedQueue {
+  definition: QueueDefinition;
+  from: number;
+  retiredAt: number | null;
+  contents: SavedContents;
+}
+
+/** A queue as a view over the journal: which messages enter it. The engine's `queue` takes them from there. */
+export class StoredQueue {
+  readonly queue: Queue;
+  definition!: QueueDefinition;
+  /** The number of the first message that it covers. */
+  from: number;
+  /** While it is missing from the configuration: the number of the first message that it has not seen. */
+  retiredAt: number | null;
+  coversTopic!: TopicMatcher;
+
+  constructor(queue: Queue, { definition, from, retiredAt }: Omit<SavedQueue, 'contents'>) {
+    this.queue = queue;
+    this.from = from;
+    this.retiredAt = retiredAt;
+    this.redefine(definition);
+  }
+
+  redefine(definition: QueueDefinition): void {
+    this.definition = definition;
+    this.coversTopic = topicMatcher(definition.underlyingTopic);
+  }
+
+  covers({ topic, type }: Pick<Run, 'topic' | 'type'>): boolean {
+    return type === this.definition.messageType && this.coversTopic(topic);
+  }
+
+  /** Takes in the messages of a run that it covers, from `first` up to `end`. */
+  admit(run: Run, first: number = run.first, end: number = run.end): void {
+    if (!run.options) {
+      this.queue.enqueue(first, end - first, this.expiresAt(run, first));
+      return;
+    }
+    for (let seq = first; seq < end; seq++) this.queue.enqueue(seq, 1, this.expiresAt(run, seq));
+  }
+
+  /**
+   * Takes in the messages from `first` up to `end` out of the batches before position `limit`, less those that it
+   * settled when it covered them before. It yields after each batch.
+   */
+  *fill(journal: Journal, first: number, end: number, limit: number): Generator<void> {
+    if (first >= end) return;
+    let batch = journal.read(journal.find(first)?.position ?? journal.start);
+    for (; batch && batch.position < limit; batch = journal.read(batch.end)) {
+      for (const record of decodeRecords(batch.payload)) {
+        if (record.kind === 'messages' && this.covers(record)) {
+          const run = new Run(record);
+          if (run.end > first && run.first < end) this.admit(run, Math.max(first, run.first), Math.min(end, run.end));
+        } else if ('ranges' in record && record.queue === this.queue.name && record.reason !== 'recovery_point') {
+          const ranges: Ranges = [];
+          forEachInRanges(record.ranges, (seq) => seq >= first && seq < end && pushRange(ranges, seq));
+          this.queue.apply({ ...record, ranges });
+        }
+      }
+      yield;
+    }
+  }
+
+  save(): SavedQueue {
+    const { definition, from, retiredAt } = this;
+    return { definition, from, retiredAt, contents: this.queue.contents.save() };
+  }
+
+  private expiresAt(run: Run, seq: number): number | null {
+    const lifeMs = run.optionsOf(seq)?.expirationMs ?? this.definition.expirationMs;
+    return lifeMs === null ? null : run.timeMs + lifeMs;
+  }
+}

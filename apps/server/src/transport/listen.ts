@@ -1,0 +1,32 @@
+import type { Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { errorMessage, MillraceError } from '@millrace/protocol';
+import type { Address } from '../config/settings.ts';
+
+export interface Listener {
+  url: string;
+  close(): Promise<void>;
+}
+
+/** Binds a server, and gives `HOST:PORT` as a URL writes it. `flag` is the option that chooses another address. */
+export function listen(server: Server, { host, port }: Address, flag: string): Promise<string> {
+  const written = host.includes(':') ? `[${host}]` : host;
+  return new Promise((resolve, reject) => {
+    server.once('error', (cause: NodeJS.ErrnoException) => {
+      const why = cause.code === 'EADDRINUSE' ? 'another program is using that port' : errorMessage(cause);
+      const message = `Cannot listen on ${written}:${port}: ${why}. Choose another address with ${flag} HOST:PORT.`;
+      reject(new MillraceError('bad_config', message, { cause }));
+    });
+    // Clients differ on whether localhost means IPv4 or IPv6, and every one of them can reach this.
+    server.listen({ port, host: host === 'localhost' ? '127.0.0.1' : host, backlog: 4096 }, () =>
+      resolve(`${written}:${(server.address() as AddressInfo).port}`),
+    );
+  });
+}
+
+export function stopListening(server: Server): Promise<void> {
+  return new Promise((resolve) => {
+    server.close(() => resolve());
+    server.closeAllConnections();
+  });
+}

@@ -1,0 +1,135 @@
+import type { SavedContents } from './contents.ts';
+import type { QueueFact } from './facts.ts';
+import { Lease } from './lease-table.ts';
+import { NONE } from './packed/seq-set.ts';
+import { Queue, type QueueHost } from './queue.ts';
+import type { Now, QueueRules } from './rules.ts';
+import type { Subscriber } from './subscriber.ts';
+
+/** The messages that one round may expire, and again deliver, so that a round is a short turn of the event loop. */
+const ROUND_MESSAGES_MAX = 8192;
+
+/** All of a server's queues, and the subscribers that span them. Commands and the time go in; effects come out. */
+export class QueueEngine {
+  private readonly queues: Queue[] = [];
+  /** The queues that the next round looks at. */
+  private readonly stirred = new Set<Queue>();
+  private readonly host: QueueHost;
+  private opened: Lease[] = [];
+  private lastToken = 0;
+
+  /** `record` is told each lasting change. No effect that follows may reach a client before it is on disk. */
+  constructor(record: (queue: Queue, fact: QueueFact) => void) {
+    this.host = {
+      record,
+      stir: (queue) => void this.stirred.add(queue),
+      openLease: (queue, holder) => {
+        const lease = new Lease(queue, holder, ++this.lastToken);
+        this.opened.push(lease);
+        return lease;
+      },
+    };
+  }
+
+  /** Whether another round has work to do. */
+  get busy(): boolean {
+    return this.stirred.size > 0;
+  }
+
+  createQueue(name: string, saved?: SavedContents): Queue {
+    const queue = new Queue(name, this.host, saved);
+    this.queues.push(queue);
+    return queue;
+  }
+
+  setRules(queue: Queue, rules: QueueRules, now: Now): void {
+    if (rules.leaseMs !== queue.rules.leaseMs) {
+      queue.leases.restartAll(rules.leaseMs === null ? null : now.monotonicMs + rules.leaseMs);
+    }
+    queue.rules = rules;
+    for (const subscriber of queue.subscribers) {
+      subscriber.grantBacklog();
+      this.wake(subscriber);
+    }
+    this.stirred.add(queue);
+  }
+
+  /** Subscribes, or replaces a subscription in one step. The leases that it holds stay. */
+  subscribe(subscriber: Subscriber, queues: readonly Queue[], requestedBacklog: number): void {
+    for (const queue of subscriber.queues) queue.subscribers = queue.subscribers.filter((s) => s !== subscriber);
+    for (const queue of queues) queue.subscribers.push(subscriber);
+    subscriber.queues = queues;
+    subscriber.requestedBacklog = requestedBacklog;
+    subscriber.grantBacklog();
+    this.wake(subscriber);
+  }
+
+  /** Returns all that the subscriber holds. That uses up an attempt unless it leaves cleanly. */
+  unsubscribe(subscriber: Subscriber, how: 'clean' | 'disconnect'): void {
+    this.subscribe(subscriber, [], 1);
+    for (const lease of subscriber.leases) {
+      lease.queue.giveBack(lease, lease.queue.leases.held(lease), how === 'clean' ? null : how);
+    }
+  }
+
+  wake(subscriber: Subscriber): void {
+    for (const queue of subscriber.queues) this.stirred.add(queue);
+  }
+
+  /** Marks the queues in which something has fallen due, and returns how long it is until the next thing does. */
+  tick(now: Now): number {
+    let soonestMs = Number.POSITIVE_INFINITY;
+    for (const queue of this.queues) {
+      const dueInMs = queue.dueInMs(now);
+      if (dueInMs <= 0) this.stirred.add(queue);
+      else soonestMs = Math.min(soonestMs, dueInMs);
+    }
+    return soonestMs;
+  }
+
+  /** Expires and delivers what it can. Returns the new leases, to be started when their messages are sent. */
+  round(now: Now): Lease[] {
+    const share = Math.ceil(ROUND_MESSAGES_MAX / Math.max(1, this.stirred.size));
+    for (const queue of this.stirred) queue.advance(now, share);
+
+    const queues = [...this.stirred];
+    const alone: Queue[] = [];
+    const shared: Queue[] = [];
+    this.stirred.clear();
+    for (const queue of queues) {
+      // Until it has caught up with the clock, a queue could deliver a message that has expired.
+      if (queue.dueInMs(now) <= 0) this.stirred.add(queue);
+      else (queue.subscribers.some((subscriber) => subscriber.queues.length > 1) ? shared : alone).push(queue);
+    }
+
+    for (const queue of alone) {
+      let left = share;
+      while (left > 0 && queue.deliverNext()) left--;
+      if (left === 0) this.stirred.add(queue);
+    }
+    if (!deliverOldestFirst(shared, share * shared.length)) for (const queue of shared) this.stirred.add(queue);
+    for (const queue of queues) queue.endRound();
+
+    const opened = this.opened;
+    this.opened = [];
+    return opened;
+  }
+}
+
+/** Serves queues that share subscribers, so that none starves the others. Returns false if the budget ran out. */
+function deliverOldestFirst(queues: readonly Queue[], budget: number): boolean {
+  // Deliveries only use up room, so a queue that cannot deliver now cannot later in the round.
+  const candidates = new Set(queues);
+  for (let left = budget; left > 0; left--) {
+    let oldest: Queue | undefined;
+    let oldestSeq = NONE;
+    for (const queue of candidates) {
+      const seq = queue.peek();
+      if (seq === NONE) candidates.delete(queue);
+      if (seq < oldestSeq) [oldest, oldestSeq] = [queue, seq];
+    }
+    if (!oldest) return true;
+    oldest.deliverNext();
+  }
+  return false;
+}

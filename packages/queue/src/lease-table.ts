@@ -1,0 +1,79 @@
+import { pushRange, type Ranges } from '@millrace/protocol';
+import type { Queue } from './queue.ts';
+import type { Subscriber } from './subscriber.ts';
+
+/** The hold of one subscriber on messages that went out together, so that a message needs no object of its own. */
+export class Lease {
+  readonly queue: Queue;
+  readonly holder: Subscriber;
+  readonly token: number;
+  /** Every message that it ever covered. `LeaseTable.held` says which it still does. */
+  readonly ranges: Ranges = [];
+  size = 0;
+  /** On the monotonic clock. It is set when the messages are sent. */
+  deadlineMs = Number.POSITIVE_INFINITY;
+
+  constructor(queue: Queue, holder: Subscriber, token: number) {
+    this.queue = queue;
+    this.holder = holder;
+    this.token = token;
+  }
+}
+
+/** One queue's leases, by message and by deadline. */
+export class LeaseTable {
+  private readonly bySeq = new Map<number, Lease>();
+  /** A queue has one lease period, so the order of insertion is the order of deadlines. */
+  private readonly running = new Set<Lease>();
+
+  get size(): number {
+    return this.bySeq.size;
+  }
+
+  get(seq: number): Lease | undefined {
+    return this.bySeq.get(seq);
+  }
+
+  add(seq: number, lease: Lease): void {
+    this.bySeq.set(seq, lease);
+    pushRange(lease.ranges, seq);
+    if (lease.size++ === 0) lease.holder.leases.add(lease);
+    lease.holder.leased++;
+  }
+
+  delete(seq: number, lease: Lease): void {
+    this.bySeq.delete(seq);
+    lease.holder.leased--;
+    if (--lease.size > 0) return;
+    lease.holder.leases.delete(lease);
+    this.running.delete(lease);
+  }
+
+  held(lease: Lease): Ranges {
+    const held: Ranges = [];
+    for (let i = 0; i < lease.ranges.length; i += 2) {
+      for (let seq = lease.ranges[i]!, end = seq + lease.ranges[i + 1]!; seq < end; seq++) {
+        if (this.bySeq.get(seq) === lease) pushRange(held, seq);
+      }
+    }
+    return held;
+  }
+
+  start(lease: Lease, deadlineMs: number): void {
+    if (lease.size === 0) return;
+    lease.deadlineMs = deadlineMs;
+    this.running.add(lease);
+  }
+
+  /** The lease whose period ends first. */
+  earliest(): Lease | undefined {
+    for (const lease of this.running) return lease;
+    return undefined;
+  }
+
+  /** Gives every lease the same deadline, or none. */
+  restartAll(deadlineMs: number | null): void {
+    this.running.clear();
+    if (deadlineMs !== null) for (const lease of this.bySeq.values()) this.start(lease, deadlineMs);
+  }
+}

@@ -1,0 +1,89 @@
+/** Small enough that closing the gap after a deletion is quick. */
+const PAGE_SPAN = 1024;
+
+/** Entries in order of `seq`, as `[seq, value, seq, value, …]`. */
+interface Page {
+  entries: Float64Array;
+  length: number;
+}
+
+/** Pages of 64-bit floats, each `seq, value, seq, value, …`. */
+export type SavedSeqMap = Uint8Array[];
+
+/** A number for each of some messages, at 16 bytes an entry and outside the garbage-collected heap. */
+export class SeqMap {
+  size = 0;
+  private readonly pages = new Map<number, Page>();
+
+  get(seq: number): number | undefined {
+    const page = this.size === 0 ? undefined : this.pages.get(pageNumber(seq));
+    if (!page) return undefined;
+    const at = search(page, seq);
+    return at < page.length && page.entries[at] === seq ? page.entries[at + 1] : undefined;
+  }
+
+  set(seq: number, value: number): void {
+    let page = this.pages.get(pageNumber(seq));
+    if (!page) {
+      page = { entries: new Float64Array(8), length: 0 };
+      this.pages.set(pageNumber(seq), page);
+    }
+    const at = search(page, seq);
+    if (at === page.length || page.entries[at] !== seq) {
+      if (page.length === page.entries.length) resize(page, page.length * 2);
+      if (at < page.length) page.entries.copyWithin(at + 2, at, page.length);
+      page.entries[at] = seq;
+      page.length += 2;
+      this.size++;
+    }
+    page.entries[at + 1] = value;
+  }
+
+  delete(seq: number): void {
+    const page = this.size === 0 ? undefined : this.pages.get(pageNumber(seq));
+    if (!page) return;
+    const at = search(page, seq);
+    if (at === page.length || page.entries[at] !== seq) return;
+    page.entries.copyWithin(at, at + 2, page.length);
+    page.length -= 2;
+    this.size--;
+    if (page.length === 0) this.pages.delete(pageNumber(seq));
+    else if (page.length * 8 < page.entries.length) resize(page, page.length * 2);
+  }
+
+  save(): SavedSeqMap {
+    return Array.from(this.pages.values(), (page) => new Uint8Array(page.entries.slice(0, page.length).buffer));
+  }
+
+  static load(saved: SavedSeqMap): SeqMap {
+    const map = new SeqMap();
+    for (const bytes of saved) {
+      const entries = new Float64Array(new Uint8Array(bytes).buffer);
+      map.pages.set(pageNumber(entries[0]!), { entries, length: entries.length });
+      map.size += entries.length / 2;
+    }
+    return map;
+  }
+}
+
+function pageNumber(seq: number): number {
+  return Math.floor(seq / PAGE_SPAN);
+}
+
+/** The index of the first entry for `seq` or a later message. */
+function search({ entries, length }: Page, seq: number): number {
+  let from = 0;
+  let to = length / 2;
+  while (from < to) {
+    const middle = (from + to) >>> 1;
+    if (entries[middle * 2]! < seq) from = middle + 1;
+    else to = middle;
+  }
+  return from * 2;
+}
+
+function resize(page: Page, capacity: number): void {
+  const entries = new Float64Array(capacity);
+  entries.set(page.entries.subarray(0, page.length));
+  page.entries = entries;
+}

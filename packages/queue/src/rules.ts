@@ -1,0 +1,24 @@
+/** How a queue delivers. Rules affect no stored state, so they may change at any time. `null` means no limit. */
+export interface QueueRules {
+  semantics: 'at-least-once' | 'at-most-once';
+  leaseMs: number | null;
+  maxBacklog: number | null;
+  maxPerSubscriptionBacklog: number;
+  fairnessModel: 'fast' | 'round-robin' | 'proportional';
+  leasing: 'sublet' | 'strict';
+}
+
+export const DEFAULT_RULES: QueueRules = {
+  semantics: 'at-least-once',
+  leaseMs: null,
+  maxBacklog: null,
+  maxPerSubscriptionBacklog: 1,
+  fairnessModel: 'proportional',
+  leasing: 'sublet',
+};
+
+/** Expiry runs on the wall clock, since it goes on while the server is down. Leases run on one that never steps. */
+export interface Now {
+  wallMs: number;
+  monotonicMs: number;
+}

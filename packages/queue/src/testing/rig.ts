@@ -1,0 +1,67 @@
+import { forEachInRanges, toRanges } from '@millrace/protocol';
+import { QueueEngine } from '../engine.ts';
+import { DEFAULT_RULES } from '../rules.ts';
+import { Subscriber } from '../subscriber.ts';
+
+/** An engine with a fake clock, in which every step runs to its end. */
+export class Rig {
+  facts = [];
+  now = { wallMs: 1_000_000, monotonicMs: 0 };
+  engine = new QueueEngine((queue, fact) => this.facts.push({ queue: queue.name, ...structuredClone(fact) }));
+  nextSeq = 1;
+
+  queue(rules = {}, name = 'q', saved = undefined) {
+    const queue = this.engine.createQueue(name, saved);
+    this.engine.setRules(queue, { ...DEFAULT_RULES, maxPerSubscriptionBacklog: 100, ...rules }, this.now);
+    return queue;
+  }
+
+  publish(queue, count = 1, lifeMs = null) {
+    queue.enqueue(this.nextSeq, count, lifeMs === null ? null : this.now.wallMs + lifeMs);
+    this.nextSeq += count;
+    this.settle();
+  }
+
+  subscribe(queues, backlog = 1, client = { name: 'worker' }) {
+    const worker = { client, ready: true, got: [], counts: [], lost: [], leases: new Map() };
+    worker.subscriber = new Subscriber(client, {
+      get ready() {
+        return worker.ready;
+      },
+      deliver(lease, seq, deliveryCount) {
+        worker.got.push(seq);
+        worker.counts.push(deliveryCount);
+        worker.leases.set(seq, lease);
+      },
+      lost: (_lease, ranges) => forEachInRanges(ranges, (seq) => worker.lost.push(seq)),
+    });
+    const settling =
+      (action) =>
+      (seq, lease = worker.leases.get(seq)) =>
+        this.step(() => action(lease, toRanges([seq])));
+    worker.ack = settling((lease, ranges) => lease.queue.ack(client, ranges));
+    worker.cancel = settling((lease, ranges) => lease.queue.cancel(client, lease.token, ranges));
+    worker.extend = settling((lease, ranges) => lease.queue.extend(client, lease.token, ranges, this.now));
+    worker.leave = (how) => this.step(() => this.engine.unsubscribe(worker.subscriber, how));
+    worker.replace = (next, size) => this.step(() => this.engine.subscribe(worker.subscriber, [next].flat(), size));
+    worker.replace(queues, backlog);
+    return worker;
+  }
+
+  wait(ms) {
+    this.now = { wallMs: this.now.wallMs + ms, monotonicMs: this.now.monotonicMs + ms };
+    this.settle();
+  }
+
+  step(action) {
+    const result = action();
+    this.settle();
+    return result;
+  }
+
+  settle() {
+    for (this.engine.tick(this.now); this.engine.busy; this.engine.tick(this.now)) {
+      for (const lease of this.engine.round(this.now)) lease.queue.startLease(lease, this.now);
+    }
+  }
+}

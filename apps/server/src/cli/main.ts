@@ -1,0 +1,31 @@
+import { errorMessage } from '@millrace/protocol';
+import { Command } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { addCheck } from './check.ts';
+import { addConsume } from './consume.ts';
+import { addInit } from './init.ts';
+import { isBrokenPipe } from './line-printer.ts';
+import { addPublish } from './publish.ts';
+import { addReplay } from './replay.ts';
+import { addServe } from './serve.ts';
+
+function fail(error: unknown): void {
+  if (isBrokenPipe(error)) return;
+  process.stderr.write(`error: ${errorMessage(error)}\n`);
+  process.exitCode = 1;
+}
+
+// A command that must know of a failed write learns of it from the write itself, and reports it once.
+process.stdout.on('error', (error) => {
+  if (!isBrokenPipe(error)) process.exitCode = 1;
+});
+process.stderr.on('error', () => {});
+
+const program = new Command('millrace')
+  .description('A durable message-queue server, and a client for it')
+  .version(manifest.version)
+  .showHelpAfterError('Add --help to see the usage.');
+
+for (const add of [addServe, addCheck, addInit, addPublish, addConsume, addReplay]) add(program);
+
+await program.parseAsync().catch(fail);

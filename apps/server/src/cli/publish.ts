@@ -1,0 +1,90 @@
+import { open } from 'node:fs/promises';
+import { addAbortSignal, Readable } from 'node:stream';
+import type { Client } from '@millrace/client';
+import { errorMessage } from '@millrace/protocol';
+import { type Command, Option } from 'commander';
+import { INPUT_FORMATS, type InputFormat, readRecords } from './input/read-records.ts';
+import { header, positiveInteger } from './option-parsers.ts';
+import { counted, showProgress } from './progress.ts';
+import { PublishWindow } from './publish-window.ts';
+import { stopSignal } from './stop-signal.ts';
+import { addClientOptions, type ClientFlags, withClient } from './with-client.ts';
+
+interface PublishFlags extends ClientFlags {
+  file?: string;
+  format: InputFormat;
+  header?: Record<string, string>;
+  expirationMs?: number;
+}
+
+export function addPublish(program: Command): void {
+  const command = program
+    .command('publish')
+    .description('publish one message, or JSON Lines or a JSON array from a file or standard input')
+    .argument('<topic>', 'a topic or a queue')
+    .argument('[data]', 'one message')
+    .option('--file <file>', 'read messages from this file; - is standard input')
+    .addOption(
+      new Option('--format <format>', 'how the input divides into messages').choices(INPUT_FORMATS).default('auto'),
+    )
+    .option('--header <name=value>', 'a header for every message; repeatable', header)
+    .option('--expiration-ms <ms>', 'drop a message from its queues if it waits this long', positiveInteger);
+  addClientOptions(command).action(async (topic: string, data: string | undefined, flags: PublishFlags) => {
+    const input = await openInput(data, flags.file);
+    const format = data === undefined ? flags.format : 'whole';
+    try {
+      await withClient(flags, (client) => publish(client, topic, input, { ...flags, format }));
+    } finally {
+      input.destroy();
+    }
+  });
+}
+
+async function openInput(data: string | undefined, file: string | undefined): Promise<Readable> {
+  if (data !== undefined) {
+    if (file !== undefined) throw new Error('Give either a message or --file, not both.');
+    return Readable.from([Buffer.from(data)]);
+  }
+  if (file === undefined || file === '-') {
+    if (process.stdin.isTTY) process.stderr.write('Type one message a line, and Ctrl-D to end.\n');
+    return process.stdin;
+  }
+  try {
+    return (await open(file)).createReadStream();
+  } catch (error) {
+    throw new Error(`Could not read --file ${file}: ${errorMessage(error)}`, { cause: error });
+  }
+}
+
+async function publish(client: Client, topic: string, input: Readable, flags: PublishFlags): Promise<void> {
+  const { header: headers, expirationMs } = flags;
+  const options = headers || expirationMs ? { headers, expirationMs } : undefined;
+  const window = new PublishWindow((bytes) => client.publish(topic, bytes, options));
+  const stop = stopSignal();
+  addAbortSignal(stop, addAbortSignal(window.failed, input));
+  const endProgress = showProgress(() => `${counted(window.confirmed, 'message')} confirmed`);
+  let inputFailure: string | undefined;
+  try {
+    for await (const records of readRecords(input, flags.messageType, flags.format)) {
+      for (const record of records) {
+        if (window.full) await window.room();
+        window.failed.throwIfAborted();
+        stop.throwIfAborted();
+        window.send(record);
+      }
+    }
+  } catch (error) {
+    inputFailure = stop.aborted ? 'Interrupted.' : errorMessage(error);
+  }
+  await window.drained();
+  endProgress();
+
+  if (window.failed.aborted) throw new Error(window.describeFailure());
+  if (inputFailure) {
+    throw new Error(
+      `${inputFailure}\nConfirmed before it: ${counted(window.confirmed, 'message')}. No more were sent.`,
+    );
+  }
+  const unstored = window.unjournaled ? ' It is not a journaled topic, so only live subscribers got them.' : '';
+  process.stderr.write(`Published ${counted(window.confirmed, 'message')} to ${topic}.${unstored}\n`);
+}

@@ -1,0 +1,34 @@
+import type { Command } from 'commander';
+import { startServer } from '../index.ts';
+import { repeated } from './option-parsers.ts';
+import { stopSignal, whenAborted } from './stop-signal.ts';
+
+interface ServeFlags {
+  queue?: string[];
+  data?: string;
+  listen?: string;
+  admin?: string;
+  name?: string;
+}
+
+export function addServe(program: Command): void {
+  program
+    .command('serve')
+    .description('run the server; flags override the configuration file')
+    .argument('[config]', 'an AMPSConfig XML file')
+    .option('--queue <name>', 'a durable JSON queue that needs no file; repeatable', repeated)
+    .option('--data <dir>', 'the journal directory (default: ./millrace-data)')
+    .option('--listen <host:port>', "where clients connect, in place of the file's transports; port 0 picks one")
+    .option('--admin <host:port>', 'where the admin port listens; port 0 picks one')
+    .option('--name <name>', "this instance's name")
+    .action(serve);
+}
+
+async function serve(config: string | undefined, { queue: queues, ...flags }: ServeFlags): Promise<void> {
+  const stop = stopSignal();
+  const server = await startServer({ ...flags, config, queues, logLevel: 'info' });
+  process.stdout.write(`admin on ${server.adminUrl}\n${server.urls.map((url) => `listening on ${url}\n`).join('')}`);
+  await Promise.race([server.closed, whenAborted(stop)]);
+  await server.close();
+  await server.closed;
+}

@@ -1,0 +1,10 @@
+import { latency } from './scenarios/latency.ts';
+import { memory } from './scenarios/memory.ts';
+import { standard } from './scenarios/standard.ts';
+import { millrace } from './systems/millrace.ts';
+import { redis } from './systems/redis.ts';
+
+/** Ratios compare the first with each of the others. */
+export const systems = [millrace, redis];
+
+export const scenarios = [standard, latency, memory];

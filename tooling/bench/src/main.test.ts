@@ -1,0 +1,33 @@
+import { execFile } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { expect, test } from 'vitest';
+import { Arrivals, payload } from './payload.ts';
+import { report } from './report.ts';
+
+test('every payload is 256 bytes of JSON', () => {
+  for (const id of [0, 9, 10, 9_999_999]) expect(JSON.stringify(payload(id))).toHaveLength(256);
+});
+
+test('a missing, repeated or changed message fails the run', () => {
+  const arrivals = new Arrivals(2);
+  arrivals.add(payload(0));
+  expect(() => arrivals.checkComplete()).toThrow('Message 1 never arrived');
+  expect(() => arrivals.add(payload(0))).toThrow('twice');
+  expect(() => arrivals.add({ id: 1, text: '' })).toThrow('changed');
+});
+
+test('the report gives medians, ranges and their ratio', () => {
+  const runs = (...rates) => rates.map((rate) => ({ rate }));
+  const text = report(new Map(Object.entries({ a: runs(900, 100, 300), b: runs(100, 200) })));
+  expect(text).toMatch(/a +median +300 +range 100 to 900\n +b +median +150 .*\n +a \/ b = 2.00/);
+});
+
+test('a peer that is not installed is named and skipped', async () => {
+  const main = fileURLToPath(new URL('../dist/main.js', import.meta.url));
+  const { stdout } = await promisify(execFile)(process.execPath, [main, '--messages', '1234', '--rounds', '1'], {
+    env: { ...process.env, PATH: '/nonexistent' },
+  });
+  expect(stdout).toContain('Skipping redis: redis-server is not on the PATH');
+  expect(stdout).toMatch(/messages\/s\n +millrace +median +[1-9]/);
+});

@@ -1,0 +1,86 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { Argument, Command, InvalidArgumentError, Option } from 'commander';
+import { scenarios, systems } from './catalog.ts';
+import { formatNumber, report } from './report.ts';
+import type { Scenario } from './scenarios/scenario.ts';
+import { killOwned, type ServerProcess } from './server-process.ts';
+import type { System } from './systems/system.ts';
+import type { Figures } from './workloads.ts';
+
+interface Flags {
+  messages?: number;
+  rounds?: number;
+  system?: string[];
+  dir: string;
+}
+
+function count(text: string): number {
+  if (!/^[1-9]\d{0,9}$/.test(text)) throw new InvalidArgumentError('Give a whole number of 1 or more.');
+  return Number(text);
+}
+
+async function runOnce(scenario: Scenario, system: System, messages: number, scratch: string): Promise<Figures> {
+  const directory = mkdtempSync(join(scratch, `${system.name}-`));
+  const servers: ServerProcess[] = [];
+  async function start(): Promise<ServerProcess> {
+    servers.push(await system.start(directory));
+    return servers.at(-1)!;
+  }
+  try {
+    return await scenario.run({ system, messages, start });
+  } finally {
+    await Promise.all(servers.map((server) => server.kill()));
+    rmSync(directory, { recursive: true });
+  }
+}
+
+async function runScenario(scenario: Scenario, flags: Flags, scratch: string): Promise<void> {
+  const { messages, rounds } = { ...scenario.defaults, ...flags };
+  const wanted = flags.system ?? scenario.defaults.systems;
+  console.log(`\n${scenario.name}: ${scenario.description}; ${formatNumber(messages)} messages of 256 bytes`);
+  const present = systems.filter((system) => {
+    if (wanted && !wanted.includes(system.name)) return false;
+    const reason = system.missing();
+    if (reason) console.log(`Skipping ${system.name}: ${reason}.`);
+    return !reason;
+  });
+  if (present.length === 0) throw new Error('None of the chosen systems can run here.');
+
+  const runs = new Map(present.map(({ name }): [string, Figures[]] => [name, []]));
+  for (let round = 1; round <= rounds; round++) {
+    // The order alternates, so that drift in the machine's speed favours no system.
+    for (const system of round % 2 === 1 ? present : present.toReversed()) {
+      const figures = await runOnce(scenario, system, messages, scratch);
+      runs.get(system.name)!.push(figures);
+      const text = Object.entries(figures).map(([figure, value]) => `${formatNumber(value)} ${figure}`);
+      console.error(`round ${round}/${rounds} ${system.name}: ${text.join(', ')}`);
+    }
+  }
+  console.log(report(runs));
+}
+
+async function bench(names: string[], flags: Flags): Promise<void> {
+  const scratch = mkdtempSync(join(resolve(flags.dir), 'millrace-bench-'));
+  process.on('exit', () => {
+    killOwned();
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+  });
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+  console.log(`Node ${process.version} on ${availableParallelism()} cores (${cpus()[0]?.model}); data in ${flags.dir}`);
+  for (const name of names) await runScenario(scenarios.find((each) => each.name === name)!, flags, scratch);
+}
+
+await new Command('npm run bench --')
+  .addArgument(new Argument('[scenario...]').choices(scenarios.map(({ name }) => name)).default(['standard']))
+  .option('--messages <n>', 'messages in each run', count)
+  .option('--rounds <n>', 'runs of each system', count)
+  .addOption(new Option('--system <name...>', 'run only these').choices(systems.map(({ name }) => name)))
+  .option('--dir <dir>', 'where the servers keep their data', tmpdir())
+  .action(bench)
+  .parseAsync()
+  .catch((error: Error) => {
+    console.error(`error: ${error.message}`);
+    process.exitCode = 1;
+  });

@@ -1,0 +1,31 @@
+import type { Figures } from './workloads.ts';
+
+export function quantile(values: number[], fraction: number): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  const position = (sorted.length - 1) * fraction;
+  const below = sorted[Math.floor(position)]!;
+  return below + (sorted[Math.ceil(position)]! - below) * (position % 1);
+}
+
+export function formatNumber(value: number): string {
+  return value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 2 : 0 });
+}
+
+/** Each figure's median and range for each system, and the ratio of the first system's median to the others'. */
+export function report(runsBySystem: Map<string, Figures[]>): string {
+  const [first, ...peers] = runsBySystem.keys();
+  const values = (system: string, figure: string) => runsBySystem.get(system)!.map((run) => run[figure]!);
+  const median = (system: string, figure: string) => quantile(values(system, figure), 0.5);
+  const lines: string[] = [];
+  for (const figure of Object.keys(runsBySystem.get(first!)![0]!)) {
+    lines.push(figure);
+    for (const system of runsBySystem.keys()) {
+      const [least, middle, most] = [0, 0.5, 1].map((at) => formatNumber(quantile(values(system, figure), at)));
+      lines.push(`  ${system.padEnd(10)} median ${middle!.padStart(9)}   range ${least} to ${most}`);
+    }
+    for (const peer of peers) {
+      lines.push(`  ${first} / ${peer} = ${(median(first!, figure) / median(peer, figure)).toFixed(2)}`);
+    }
+  }
+  return lines.join('\n');
+}

@@ -1,0 +1,28 @@
+import { execFile } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { owned, type ServerProcess } from './server-process.ts';
+import type { System } from './systems/system.ts';
+import type { Figures, WorkloadName } from './workloads.ts';
+
+const CLIENT = fileURLToPath(new URL('client-main.js', import.meta.url));
+const PATIENCE_MS = 60_000;
+const PATIENCE_MS_PER_MESSAGE = 2;
+
+/** Runs a workload in a new process, so that no run inherits another's heap or compiled code. */
+export function runClient(
+  system: System,
+  server: ServerProcess,
+  workload: WorkloadName,
+  messages: number,
+): Promise<Figures> {
+  const args = [CLIENT, system.name, server.address, workload, String(messages)];
+  const timeout = Math.min(PATIENCE_MS + messages * PATIENCE_MS_PER_MESSAGE, 2 ** 31 - 1);
+  return new Promise((resolve, reject) => {
+    const child = execFile(process.execPath, args, { timeout }, (error, stdout, stderr) => {
+      if (!error) return resolve(JSON.parse(stdout));
+      const reason = error.killed ? `it was not done after ${timeout} ms, so messages may be missing` : stderr;
+      reject(new Error(`The ${system.name} client failed: ${reason}`));
+    });
+    owned(child);
+  });
+}

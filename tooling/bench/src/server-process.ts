@@ -1,0 +1,56 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { readFile } from 'node:fs/promises';
+
+const OUTPUT_LENGTH_MAX = 10_000;
+
+export interface ServerProcess {
+  address: string;
+  memory(): Promise<{ peakMiB: number; nowMiB: number }>;
+  /** Sends SIGKILL and waits for the exit. */
+  kill(): Promise<void>;
+}
+
+const children = new Set<ChildProcess>();
+
+/** Makes sure that a child does not outlive the benchmark. */
+export function owned<Child extends ChildProcess>(child: Child): Child {
+  children.add(child);
+  return child.once('close', () => children.delete(child));
+}
+
+export function killOwned(): void {
+  for (const child of children) child.kill('SIGKILL');
+}
+
+/** Starts a server, and waits until `findAddress` finds in its output where it listens. */
+export async function startServerProcess(
+  program: string,
+  args: string[],
+  findAddress: (output: string) => string | undefined,
+): Promise<ServerProcess> {
+  const child = owned(spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'] }));
+  const closed = new Promise((resolve) => child.once('close', resolve));
+  let output = '';
+  const address = await new Promise<string>((resolve, reject) => {
+    const read = (chunk: Buffer) => {
+      output = output.slice(-OUTPUT_LENGTH_MAX) + chunk;
+      const found = findAddress(output);
+      if (found) resolve(found);
+    };
+    child.stdout.on('data', read);
+    child.stderr.on('data', read);
+    child.on('error', reject).on('close', () => reject(new Error(`${program} exited before it served:\n${output}`)));
+  });
+  return {
+    address,
+    async memory() {
+      const status = await readFile(`/proc/${child.pid}/status`, 'utf8');
+      const mib = (field: string) => Number(new RegExp(`${field}:\\s*(\\d+) kB`).exec(status)?.[1]) / 1024;
+      return { peakMiB: mib('VmHWM'), nowMiB: mib('VmRSS') };
+    },
+    async kill() {
+      child.kill('SIGKILL');
+      await closed;
+    },
+  };
+}

@@ -1,0 +1,233 @@
+import { type Clock, MillraceError, type Selection, type ServerEvent, type Welcome } from '@millrace/protocol';
+import {
+  abortedError,
+  badArgument,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  checkSignal,
+  checkTopic,
+} from './checks.ts';
+import { Link, type LinkSettings } from './connection/link.ts';
+import { Listeners } from './listeners.ts';
+import type { Platform } from './platform.ts';
+import { Feed, type FeedContext } from './receiving/feed.ts';
+import { FeedConsumer, logHandlerError } from './receiving/feed-consumer.ts';
+import { FeedSubscription } from './receiving/feed-subscription.ts';
+import { SELECTION_OPTIONS, selectTopic, toSelection } from './receiving/selection.ts';
+import { Outbox, type OutboxSettings, unreachableError } from './sending/outbox.ts';
+import { Publisher } from './sending/publisher.ts';
+import { groupBookmarks, settleBookmarks } from './sending/settle-bookmarks.ts';
+import { Settler } from './sending/settler.ts';
+import type {
+  Client,
+  ClientEvent,
+  ConsumeOptions,
+  Consumer,
+  Message,
+  PublishOptions,
+  PublishResult,
+  QueueMessage,
+  SowDeleteTarget,
+  SubscribeOptions,
+  Subscription,
+} from './types.ts';
+import { deferred, onAbort, runWithin } from './waiting.ts';
+
+const SUBSCRIBE_OPTIONS = [...SELECTION_OPTIONS, 'signal'];
+const CONSUME_OPTIONS = ['concurrency', 'maxBacklog', 'onError', 'signal'];
+const SOW_DELETE_OPTIONS = ['bookmarks', 'cancel'];
+
+/** Joins the link, the sending side and the subscriptions behind the public interface. */
+export class MillraceClient implements Client {
+  readonly #clock: Clock;
+  readonly #timeoutMs: number;
+  readonly #link: Link;
+  readonly #outbox: Outbox;
+  readonly #publisher: Publisher;
+  readonly #feedContext: FeedContext;
+  readonly #listeners = new Listeners();
+  readonly #feeds = new Map<number, Feed>();
+  readonly #consumers = new Set<Consumer>();
+  readonly #opened = deferred();
+  #everConnected = false;
+  #lastSub = 0;
+  #closed: Promise<void> | undefined;
+  /** Set once no more writes are taken. Until then, the handlers of a closing client may still publish. */
+  #stoppedBy: MillraceError | undefined;
+
+  constructor(platform: Platform, settings: LinkSettings & OutboxSettings) {
+    const { clock } = platform;
+    const { messageType } = settings;
+    this.#clock = clock;
+    this.#timeoutMs = settings.timeoutMs;
+    this.#link = new Link(platform, settings, {
+      connected: (welcome) => this.#connected(welcome),
+      received: (event) => this.#received(event),
+      disconnected: (error) => this.#disconnected(error),
+      refused: (error) => this.#refused(error),
+    });
+    const outbox = new Outbox(clock, this.#link, settings);
+    this.#outbox = outbox;
+    // The publisher seals first, so that an ack never overtakes a publish that came before it.
+    this.#publisher = new Publisher(outbox, messageType);
+    const settler = new Settler(outbox, (error) => this.#listeners.emit('error', error));
+    this.#feedContext = { clock, outbox, settler, messageType };
+  }
+
+  async open(signal: AbortSignal | undefined): Promise<void> {
+    this.#link.dial();
+    const timeoutMs = this.#timeoutMs;
+    const cancelTimer = this.#clock.after(timeoutMs, () => this.#stop(unreachableError(this.#link, timeoutMs)));
+    const stopListening = onAbort(signal, (aborted) => this.#stop(abortedError(aborted)));
+    try {
+      await this.#opened.promise;
+    } finally {
+      cancelTimer();
+      stopListening();
+    }
+  }
+
+  // Not async, which would cost a second promise for each message.
+  publish(topic: string, data: unknown, options?: PublishOptions): Promise<PublishResult> {
+    if (this.#stoppedBy) return Promise.reject(this.#stoppedBy);
+    try {
+      return this.#publisher.publish(topic, data, options);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  async consume<T>(
+    queue: string,
+    handler: (message: QueueMessage<T>) => unknown,
+    options: ConsumeOptions<T> = {},
+  ): Promise<Consumer> {
+    checkOptions('consume', options, CONSUME_OPTIONS);
+    const { concurrency = 1, maxBacklog = concurrency, onError = logHandlerError, signal } = options;
+    checkFunction('The handler', handler);
+    checkFunction('onError', onError);
+    checkInteger('concurrency', concurrency, 1);
+    const selection = { topic: checkTopic(queue), queuesOnly: true, ...toSelection({ maxBacklog }) };
+    const feed = this.#addFeed(selection, signal, true);
+    const consumer = new FeedConsumer(this.#clock, feed, { handler, onError, concurrency, timeoutMs: this.#timeoutMs });
+    await this.#openFeed(feed, signal, consumer);
+    this.#consumers.add(consumer);
+    void consumer.finished.then(() => this.#consumers.delete(consumer));
+    void feed.ended.then(() => {
+      if (feed.error && feed.error !== this.#stoppedBy) this.#listeners.emit('error', feed.error);
+    });
+    consumer.start();
+    return consumer;
+  }
+
+  subscribe<T>(
+    topic: string | RegExp,
+    options: SubscribeOptions & { maxBacklog: number },
+  ): Promise<Subscription<QueueMessage<T>>>;
+  subscribe<T>(topic: string | RegExp, options?: SubscribeOptions): Promise<Subscription<Message<T>>>;
+  async subscribe<T>(topic: string | RegExp, options: SubscribeOptions = {}): Promise<Subscription<Message<T>>> {
+    checkOptions('subscribe', options, SUBSCRIBE_OPTIONS);
+    const feed = this.#addFeed({ ...selectTopic(topic), ...toSelection(options) }, options.signal, false);
+    const subscription = new FeedSubscription<T>(feed);
+    await this.#openFeed(feed, options.signal, subscription);
+    return subscription;
+  }
+
+  async sowDelete(topic: string, which: SowDeleteTarget): Promise<{ count: number }> {
+    if (this.#stoppedBy) throw this.#stoppedBy;
+    checkTopic(topic);
+    checkOptions('sowDelete', which, SOW_DELETE_OPTIONS);
+    const { bookmarks, cancel = false } = which;
+    if (typeof cancel !== 'boolean') throw badArgument('cancel', 'true or false', cancel);
+    const groups = groupBookmarks(bookmarks);
+    const count = settleBookmarks(this.#outbox, cancel ? 'cancel' : 'ack', topic, groups);
+    for (const feed of this.#feeds.values()) feed.leases.settle(topic, groups);
+    return { count: await count };
+  }
+
+  on(event: ClientEvent, listener: (error?: MillraceError) => void): () => void {
+    return this.#listeners.add(event, listener);
+  }
+
+  flush(): Promise<void> {
+    return this.#outbox.flush();
+  }
+
+  close(): Promise<void> {
+    this.#closed ??= runWithin(this.#clock, this.#timeoutMs, [
+      () => Promise.all([...this.#consumers].map((consumer) => consumer.close())),
+      () => {
+        this.#stoppedBy ??= closedError();
+        for (const feed of this.#feeds.values()) void feed.close(this.#stoppedBy);
+        return this.#outbox.drain();
+      },
+      () => {
+        this.#outbox.seal();
+        this.#outbox.send();
+        return this.#link.leave();
+      },
+    ]).then(() => this.#stop(closedError()));
+    return this.#closed;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #addFeed(selection: Selection, signal: AbortSignal | undefined, keepAlive: boolean): Feed {
+    if (this.#closed || this.#stoppedBy) throw this.#stoppedBy ?? closedError();
+    checkSignal(signal);
+    const sub = ++this.#lastSub;
+    const feed = new Feed(this.#feedContext, sub, selection, keepAlive);
+    this.#feeds.set(sub, feed);
+    void feed.ended.then(() => this.#feeds.delete(sub));
+    return feed;
+  }
+
+  async #openFeed(feed: Feed, signal: AbortSignal | undefined, reader: { close(): Promise<void> }): Promise<void> {
+    let isOpen = false;
+    void feed.ended.then(onAbort(signal, (aborted) => (isOpen ? reader.close() : feed.close(abortedError(aborted)))));
+    await feed.open();
+    isOpen = true;
+  }
+
+  #connected(welcome: Welcome): void {
+    this.#everConnected = true;
+    this.#outbox.seal();
+    this.#outbox.resume(welcome);
+    for (const feed of this.#feeds.values()) feed.reconnected();
+    this.#opened.resolve();
+    this.#listeners.emit('connected');
+  }
+
+  #received(event: ServerEvent): void {
+    if (event.op === 'messages') this.#feeds.get(event.sub)?.receive(event);
+    else if (event.op === 'lost') this.#feeds.get(event.sub)?.leases.lose(event);
+    else if (event.op === 'ok' || (event.op === 'error' && event.id !== undefined)) this.#outbox.answer(event);
+    else if (event.op === 'error') this.#feeds.get(event.sub!)?.end(new MillraceError(event.code, event.message));
+  }
+
+  #disconnected(error: MillraceError): void {
+    this.#outbox.suspend(error);
+    for (const feed of this.#feeds.values()) feed.disconnected();
+    this.#listeners.emit('disconnected', error);
+  }
+
+  #refused(error: MillraceError): void {
+    this.#stop(error);
+    if (this.#everConnected) this.#listeners.emit('error', error);
+  }
+
+  #stop(error: MillraceError): void {
+    this.#stoppedBy ??= error;
+    this.#link.destroy();
+    this.#outbox.close(error);
+    for (const feed of this.#feeds.values()) feed.end(error);
+    this.#opened.reject(error);
+  }
+}
+
+function closedError(): MillraceError {
+  return new MillraceError('closed', 'The client is closed. Call connect() for a new one.');
+}

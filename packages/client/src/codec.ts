@@ -1,0 +1,46 @@
+import { errorMessage, type MessageType, MillraceError, pack, unpack } from '@millrace/protocol';
+import { describe, typeName } from './checks.ts';
+import { readUtf8 } from './utf8.ts';
+
+/** Gives a body as text or as bytes. The bytes may belong to the caller, so they must be copied before returning. */
+export function encodeBody(type: MessageType, data: unknown): string | Uint8Array {
+  if (ArrayBuffer.isView(data) || data instanceof ArrayBuffer) {
+    if (data instanceof Uint8Array || typeName(data) === 'Uint8Array') return data as Uint8Array;
+    throw unencodable(type, data, 'Wrap raw bytes in a Uint8Array.');
+  }
+  if (type !== 'json' && type !== 'msgpack') {
+    if (typeof data === 'string') return data;
+    throw unencodable(type, data, 'Give a string or a Uint8Array.');
+  }
+  let body: string | Uint8Array | undefined;
+  try {
+    if (type === 'json') body = JSON.stringify(data);
+    else if (data !== undefined && typeof data !== 'function') body = pack(data);
+  } catch (cause) {
+    throw unencodable(type, data, errorMessage(cause), { cause });
+  }
+  if (body === undefined) throw unencodable(type, data, 'For a message with no content, publish null.');
+  return body;
+}
+
+export function decodeBody(type: MessageType, bodies: Uint8Array, start: number, end: number): unknown {
+  switch (type) {
+    case 'json':
+      return JSON.parse(readUtf8(bodies, start, end));
+    case 'msgpack':
+      return unpack(bodies.subarray(start, end));
+    case 'binary':
+      return viewBytes(bodies, start, end);
+    default:
+      return readUtf8(bodies, start, end);
+  }
+}
+
+/** A plain Uint8Array on every platform, where `subarray` would give a Buffer in Node. */
+export function viewBytes(bytes: Uint8Array, start: number, end: number): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start);
+}
+
+function unencodable(type: MessageType, data: unknown, advice: string, options?: ErrorOptions): MillraceError {
+  return new MillraceError('bad_message', `Cannot publish ${describe(data)} as ${type}. ${advice}`, options);
+}

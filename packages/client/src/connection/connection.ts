@@ -1,0 +1,106 @@
+import {
+  CLIENT_SILENT_BEATS_MAX,
+  type Clock,
+  type Command,
+  decodeFrame,
+  encodeFrame,
+  errorMessage,
+  type Hello,
+  MillraceError,
+  type ServerEvent,
+  SUBPROTOCOL,
+  type Welcome,
+} from '@millrace/protocol';
+import type { Platform, Socket } from '../platform.ts';
+import { describeAddress } from './addresses.ts';
+
+export interface ConnectionListener {
+  welcomed(welcome: Welcome): void;
+  received(event: ServerEvent): void;
+  /** Called once, unless `destroy` comes first. */
+  ended(error: MillraceError): void;
+}
+
+/** One socket, from its handshake to its end, with its heartbeats. */
+export class Connection {
+  readonly #clock: Clock;
+  readonly #address: URL;
+  readonly #listener: ConnectionListener;
+  readonly #socket: Socket;
+  #state: 'opening' | 'open' | 'ended' = 'opening';
+  #cancelTimer: () => void;
+  #sentThisBeat = false;
+  #receivedThisBeat = false;
+  #silentBeats = 0;
+
+  constructor(platform: Platform, address: URL, hello: Hello, handshakeMs: number, listener: ConnectionListener) {
+    this.#clock = platform.clock;
+    this.#address = address;
+    this.#listener = listener;
+    this.#socket = platform.openSocket(address.href, SUBPROTOCOL, {
+      opened: () => this.send([hello]),
+      received: (frame) => this.#receive(frame),
+      closed: (cause) => this.#lose(cause),
+    });
+    this.#cancelTimer = this.#clock.after(handshakeMs, () => this.#lose(new Error(`no answer in ${handshakeMs} ms`)));
+  }
+
+  send(commands: readonly Command[]): void {
+    if (this.#state === 'ended') return;
+    this.#sentThisBeat = true;
+    this.#socket.send(encodeFrame(commands));
+  }
+
+  destroy(): void {
+    this.#state = 'ended';
+    this.#cancelTimer();
+    this.#socket.destroy();
+  }
+
+  #receive(frame: Uint8Array): void {
+    this.#receivedThisBeat = true;
+    try {
+      for (const event of decodeFrame(frame)) this.#dispatch(event as ServerEvent);
+    } catch (cause) {
+      this.#lose(new Error(`it sent a frame that cannot be read (${errorMessage(cause)})`, { cause }));
+    }
+  }
+
+  #dispatch(event: ServerEvent): void {
+    if (event.op === 'error' && event.id === undefined && event.sub === undefined) {
+      this.#end(new MillraceError(event.code, event.message));
+    } else if (this.#state === 'open') {
+      this.#listener.received(event);
+    } else if (this.#state === 'opening' && event.op === 'welcome') {
+      this.#state = 'open';
+      this.#cancelTimer();
+      this.#awaitBeat(event.heartbeatMs);
+      this.#listener.welcomed(event);
+    }
+  }
+
+  // Silence is counted in beats, not in time: while the event loop is blocked, the server's frames wait unread.
+  #awaitBeat(heartbeatMs: number): void {
+    this.#cancelTimer = this.#clock.after(heartbeatMs, () => {
+      this.#silentBeats = this.#receivedThisBeat ? 0 : this.#silentBeats + 1;
+      if (this.#silentBeats >= CLIENT_SILENT_BEATS_MAX) {
+        this.#lose(new Error(`the server was silent for ${this.#silentBeats} heartbeats of ${heartbeatMs} ms`));
+        return;
+      }
+      if (!this.#sentThisBeat) this.send([{ op: 'ping' }]);
+      this.#sentThisBeat = this.#receivedThisBeat = false;
+      this.#awaitBeat(heartbeatMs);
+    });
+  }
+
+  #lose(cause: Error): void {
+    const message = `The connection to ${describeAddress(this.#address)} failed: ${cause.message}.`;
+    this.#end(new MillraceError('connection_lost', message, { cause }));
+  }
+
+  #end(error: MillraceError): void {
+    if (this.#state === 'ended') return;
+    this.destroy();
+    this.#listener.ended(error);
+  }
+}

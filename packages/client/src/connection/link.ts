@@ -1,0 +1,142 @@
+import {
+  CLIENT_SILENT_BEATS_MAX,
+  type Command,
+  type ErrorCode,
+  errorMessage,
+  type Hello,
+  type MessageType,
+  type MillraceError,
+  type ServerEvent,
+  type Welcome,
+} from '@millrace/protocol';
+import type { Platform } from '../platform.ts';
+import { ignore } from '../waiting.ts';
+import { describeAddress } from './addresses.ts';
+import { Connection } from './connection.ts';
+
+const BACKOFF_MS_MIN = 25;
+const BACKOFF_MS_MAX = 1000;
+const HANDSHAKE_MS_MIN = 2000;
+
+/** What may refuse a `hello` now and pass later. Any other refusal would only be repeated. */
+const PASSING_CODES: readonly ErrorCode[] = [
+  'connection_lost',
+  'shutting_down',
+  'superseded',
+  'limit_exceeded',
+  'storage_full',
+  'storage_failed',
+];
+
+export interface LinkSettings {
+  addresses: URL[];
+  name: string | undefined;
+  messageType: MessageType;
+  heartbeatMs: number;
+  timeoutMs: number;
+}
+
+export interface LinkListener {
+  connected(welcome: Welcome): void;
+  received(event: ServerEvent): void;
+  disconnected(error: MillraceError): void;
+  /** The server will not have this client, and the link has stopped trying. */
+  refused(error: MillraceError): void;
+}
+
+/** Keeps a connection to one of the addresses, for as long as the client lives. */
+export class Link {
+  readonly #platform: Platform;
+  readonly #addresses: URL[];
+  readonly #listener: LinkListener;
+  readonly #hello: Hello;
+  readonly #handshakeMs: number;
+  readonly #failures = new Map<URL, string>();
+  #connection: Connection | undefined;
+  #connectedAtMs: number | undefined;
+  #addressIndex = 0;
+  #retries = 0;
+  #cancelRetry = ignore;
+  #onLeft: (() => void) | undefined;
+
+  constructor(platform: Platform, settings: LinkSettings, listener: LinkListener) {
+    const { addresses, name, messageType, heartbeatMs, timeoutMs } = settings;
+    this.#platform = platform;
+    this.#addresses = addresses;
+    this.#listener = listener;
+    this.#hello = { op: 'hello', client: drawIdentity(platform), name, messageType, heartbeatMs };
+    // An address that never answers must leave time for the others.
+    const patienceMs = Math.max(HANDSHAKE_MS_MIN, heartbeatMs * CLIENT_SILENT_BEATS_MAX);
+    this.#handshakeMs = Math.min(patienceMs, Math.ceil(timeoutMs / addresses.length));
+  }
+
+  /** Each address, with the last reason why it failed. */
+  describeFailures(): string {
+    return this.#addresses
+      .map((address) => `${describeAddress(address)} (${this.#failures.get(address) ?? 'no answer'})`)
+      .join(', ');
+  }
+
+  dial(): void {
+    const address = this.#addresses[this.#addressIndex]!;
+    this.#connection = new Connection(this.#platform, address, this.#hello, this.#handshakeMs, {
+      welcomed: (welcome) => {
+        this.#connectedAtMs = this.#platform.clock.monotonicMs();
+        this.#listener.connected(welcome);
+      },
+      received: (event) => this.#listener.received(event),
+      ended: (error) => this.#ended(address, error),
+    });
+  }
+
+  send(commands: readonly Command[]): void {
+    this.#connection?.send(commands);
+  }
+
+  /** Says goodbye, and resolves once the server has hung up. */
+  leave(): Promise<void> {
+    if (this.#connectedAtMs === undefined) return Promise.resolve();
+    return new Promise((resolve) => {
+      this.#onLeft = resolve;
+      this.send([{ op: 'bye' }]);
+    });
+  }
+
+  destroy(): void {
+    this.#cancelRetry();
+    this.#connection?.destroy();
+    this.#connection = this.#connectedAtMs = undefined;
+    this.#onLeft?.();
+  }
+
+  #ended(address: URL, error: MillraceError): void {
+    const connectedAtMs = this.#connectedAtMs;
+    this.destroy();
+    if (this.#onLeft) return;
+    this.#failures.set(address, errorMessage(error.cause ?? error));
+    if (connectedAtMs === undefined && !PASSING_CODES.includes(error.code)) {
+      this.#listener.refused(error);
+      return;
+    }
+    // A server that welcomes and then hangs up at once must not be dialled in a tight loop.
+    const { clock } = this.#platform;
+    if (connectedAtMs !== undefined && clock.monotonicMs() - connectedAtMs >= BACKOFF_MS_MAX) this.#retries = 0;
+    this.#addressIndex = (this.#addressIndex + 1) % this.#addresses.length;
+    this.#cancelRetry = clock.after(this.#nextBackoffMs(), () => this.dial());
+    if (connectedAtMs !== undefined) this.#listener.disconnected(error);
+  }
+
+  #nextBackoffMs(): number {
+    const round = Math.floor(this.#retries++ / this.#addresses.length);
+    if (round === 0) return 0;
+    return Math.min(BACKOFF_MS_MAX, BACKOFF_MS_MIN * 2 ** (round - 1)) * (0.5 + this.#platform.random() / 2);
+  }
+}
+
+function drawIdentity(platform: Platform): string {
+  const word = (): string =>
+    Math.floor(platform.random() * 2 ** 32)
+      .toString(16)
+      .padStart(8, '0');
+  return word() + word() + word() + word();
+}

@@ -1,0 +1,11 @@
+import { nodePlatform } from './node-platform.ts';
+import { openClient } from './open-client.ts';
+import type { Client, ConnectOptions } from './types.ts';
+
+export { type ErrorCode, type MessageType, MillraceError } from '@millrace/protocol';
+export type * from './types.ts';
+
+/** Connects to the first of the addresses that answers, and stays connected until `close`. */
+export function connect(url: string | string[], options?: ConnectOptions): Promise<Client> {
+  return openClient(nodePlatform, url, options);
+}

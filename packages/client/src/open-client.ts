@@ -1,0 +1,34 @@
+import { HEARTBEAT_MS, HEARTBEAT_MS_MAX, HEARTBEAT_MS_MIN, isMessageType, MESSAGE_TYPES } from '@millrace/protocol';
+import { badArgument, checkInteger, checkOptions, checkSignal } from './checks.ts';
+import { MillraceClient } from './client.ts';
+import { parseAddresses } from './connection/addresses.ts';
+import type { Platform } from './platform.ts';
+import type { Client, ConnectOptions } from './types.ts';
+
+const TIMEOUT_MS = 30_000;
+const BUFFER_BYTES_MAX = 256 * 1024 * 1024;
+const OPTIONS = ['name', 'messageType', 'timeoutMs', 'heartbeatMs', 'bufferBytesMax', 'signal'];
+
+/** `connect`, on any platform. */
+export async function openClient(
+  platform: Platform,
+  url: string | string[],
+  options: ConnectOptions = {},
+): Promise<Client> {
+  const addresses = parseAddresses(url);
+  checkOptions('connect', options, OPTIONS);
+  const { name, messageType = 'json', signal } = options;
+  if (name !== undefined && typeof name !== 'string') throw badArgument('name', 'a string', name);
+  if (!isMessageType(messageType)) throw badArgument('messageType', `one of ${MESSAGE_TYPES.join(', ')}`, messageType);
+  checkSignal(signal);
+  const client = new MillraceClient(platform, {
+    addresses,
+    name,
+    messageType,
+    timeoutMs: checkInteger('timeoutMs', options.timeoutMs ?? TIMEOUT_MS, 1),
+    heartbeatMs: checkInteger('heartbeatMs', options.heartbeatMs ?? HEARTBEAT_MS, HEARTBEAT_MS_MIN, HEARTBEAT_MS_MAX),
+    bufferBytesMax: checkInteger('bufferBytesMax', options.bufferBytesMax ?? BUFFER_BYTES_MAX, 1),
+  });
+  await client.open(signal);
+  return client;
+}

@@ -1,0 +1,24 @@
+import type { Clock } from '@millrace/protocol';
+
+/** All that the client needs from its surroundings. */
+export interface Platform {
+  clock: Clock;
+  /** From 0 up to 1. A client's identity is drawn from it, so outside a simulation it must be unguessable. */
+  random(): number;
+  /** Must not call the listener before it returns. */
+  openSocket(url: string, subprotocol: string, listener: SocketListener): Socket;
+}
+
+export interface Socket {
+  send(frame: Uint8Array): void;
+  /** Lets go of the connection at once, whatever its state. */
+  destroy(): void;
+}
+
+export interface SocketListener {
+  opened(): void;
+  /** The client keeps `frame`, so its memory must not be used again. */
+  received(frame: Uint8Array): void;
+  /** Calls after the first are ignored. */
+  closed(cause: Error): void;
+}

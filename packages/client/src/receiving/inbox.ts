@@ -1,0 +1,69 @@
+import { creditCost } from '@millrace/protocol';
+import { Fifo } from '../fifo.ts';
+import { LeasedMessage } from './leased-message.ts';
+import { type Arrival, ReceivedMessage } from './received-message.ts';
+
+const WINDOW_BYTES = 4 * 1024 * 1024;
+const CREDIT_BYTES_MIN = WINDOW_BYTES / 4;
+
+/** Messages that the application has yet to take, and the credit that keeps them within a window. */
+export class Inbox {
+  readonly #arrivals = new Fifo<Arrival>();
+  /** The next message of the first arrival. */
+  #index = 0;
+  #offset = 0;
+  #bufferedCost = 0;
+  /** What the server may still send. A large message takes it below zero. */
+  #credit = 0;
+
+  get isEmpty(): boolean {
+    return this.#arrivals.first === undefined;
+  }
+
+  push(arrival: Arrival): void {
+    let cost = 0;
+    for (const size of arrival.delivery.sizes) cost += creditCost(size);
+    this.#bufferedCost += cost;
+    this.#credit -= cost;
+    this.#arrivals.push(arrival);
+  }
+
+  /**
+   * Gives the next message, dropping those whose lease has ended. Once the subscription is closing, it gives only
+   * at-most-once messages, which nobody else can get.
+   */
+  take<T>(closing: boolean): ReceivedMessage<T> | undefined {
+    for (let arrival = this.#arrivals.first; arrival; arrival = this.#arrivals.first) {
+      const { delivery, leases } = arrival;
+      const index = this.#index++;
+      const offset = this.#offset;
+      const size = delivery.sizes[index]!;
+      this.#offset += size;
+      this.#bufferedCost -= creditCost(size);
+      if (this.#index === delivery.sizes.length) {
+        this.#arrivals.shift();
+        this.#index = this.#offset = 0;
+      }
+      if (leases) {
+        if (delivery.atMostOnce || leases.isHeld(index)) return new LeasedMessage(arrival, index, offset);
+      } else if (!closing) {
+        return new ReceivedMessage(arrival, index, offset);
+      }
+    }
+    return undefined;
+  }
+
+  /** The credit for a subscription on a new connection. */
+  openCredit(): number {
+    this.#credit = Math.max(0, WINDOW_BYTES - this.#bufferedCost);
+    return this.#credit;
+  }
+
+  /** The credit that the caller must now send, or 0 while it is too little to be worth a command. */
+  drawCredit(): number {
+    const room = WINDOW_BYTES - this.#bufferedCost - this.#credit;
+    if (room < CREDIT_BYTES_MIN) return 0;
+    this.#credit += room;
+    return room;
+  }
+}

@@ -1,0 +1,33 @@
+import type { MillraceError, Ok, Request } from '@millrace/protocol';
+import { UTF8_BYTES_PER_UNIT_MAX } from '../utf8.ts';
+
+/** A request, and what to do with its answer. Exactly one of `resolve` and `reject` is called, before the next event. */
+export interface Call {
+  /**
+   * - `write`: resent after a reconnect, and waited for by `flush`.
+   * - `setup`: resent after a reconnect.
+   * - `connection`: means nothing on another connection, so it fails with this one.
+   */
+  readonly kind: 'write' | 'setup' | 'connection';
+  /** No less than the size of the encoded request. */
+  readonly bytes: number;
+  /** Called for each sending, with the same arguments. */
+  request(id: number, floor: number): Request;
+  resolve(reply: Ok): void;
+  reject(error: MillraceError, circumstances: Circumstances): void;
+}
+
+export interface Circumstances {
+  /** Whether the request ever left the client. */
+  sent: boolean;
+  /** Whether a `flush` is about to report the same error. */
+  flushed: boolean;
+}
+
+/** Covers a request's field names and numbers, and its frame's header. */
+const ENVELOPE_BYTES = 192;
+
+/** The most that a request takes with this text in it, before its lists and bodies. */
+export function requestBytes(text = ''): number {
+  return ENVELOPE_BYTES + text.length * UTF8_BYTES_PER_UNIT_MAX;
+}

@@ -1,0 +1,63 @@
+import { formatBookmark, type MessageOptions, type MillraceError, type Ok, type Publish } from '@millrace/protocol';
+import type { PublishResult } from '../types.ts';
+import { deferred, ignore } from '../waiting.ts';
+import { type Call, type Circumstances, requestBytes } from './call.ts';
+
+/** Covers a message's entries in the request, and keeps a flood of empty messages within the buffer's limit. */
+export const MESSAGE_OVERHEAD_BYTES = 64;
+
+const NO_BODIES = new Uint8Array(0);
+
+/** Consecutive messages for one topic, which travel as one request. */
+export class PublishBatch implements Call {
+  readonly kind = 'write';
+  readonly topic: string;
+  bytes: number;
+  /** Set when the batch is sealed. */
+  bodies: Uint8Array = NO_BODIES;
+
+  readonly #sizes: number[] = [];
+  #options: (MessageOptions | null)[] | undefined;
+  readonly #reply = deferred<Ok>();
+  readonly #results: Promise<PublishResult>[] = [];
+  #answered = 0;
+
+  constructor(topic: string) {
+    this.topic = topic;
+    this.bytes = requestBytes(topic);
+  }
+
+  get count(): number {
+    return this.#sizes.length;
+  }
+
+  add(size: number, options: MessageOptions | null, bytes: number): Promise<PublishResult> {
+    if (options) this.#options ??= this.#sizes.map(() => null);
+    this.#options?.push(options);
+    this.#sizes.push(size);
+    this.bytes += bytes;
+    const result = this.#reply.promise.then(this.#nextResult);
+    this.#results.push(result);
+    return result;
+  }
+
+  request(id: number, floor: number): Publish {
+    const { topic, bodies } = this;
+    return { op: 'publish', id, floor, topic, sizes: this.#sizes, bodies, options: this.#options };
+  }
+
+  resolve(reply: Ok): void {
+    this.#reply.resolve(reply);
+  }
+
+  reject(error: MillraceError, { flushed }: Circumstances): void {
+    // Whoever awaits flush() in place of each publish gets the error there, and not as an unhandled rejection too.
+    if (flushed) for (const result of this.#results) result.catch(ignore);
+    this.#reply.reject(error);
+  }
+
+  // A promise runs its callbacks in the order they were added, so one function can serve every message.
+  readonly #nextResult = ({ epoch, first }: Ok): PublishResult => ({
+    bookmark: epoch === undefined ? null : formatBookmark(epoch, first! + this.#answered++),
+  });
+}

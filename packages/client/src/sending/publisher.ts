@@ -1,0 +1,95 @@
+import { type MessageType, MillraceError } from '@millrace/protocol';
+import { checkTopic } from '../checks.ts';
+import { encodeBody } from '../codec.ts';
+import type { PublishOptions, PublishResult } from '../types.ts';
+import { allocate, encodeUtf8, UTF8_BYTES_PER_UNIT_MAX, writeUtf8 } from '../utf8.ts';
+import { requestBytes } from './call.ts';
+import { messageOptionsBytes, toMessageOptions } from './message-options.ts';
+import type { Outbox } from './outbox.ts';
+import { MESSAGE_OVERHEAD_BYTES, PublishBatch } from './publish-batch.ts';
+
+// A full batch leaves at once, so that the server syncs it while the client fills the next.
+const BATCH_BYTES_MAX = 256 * 1024;
+const BATCH_MESSAGES_MAX = 256;
+
+/** Checks and encodes each message at its call, and gathers them into batches. */
+export class Publisher {
+  readonly #outbox: Outbox;
+  readonly #messageType: MessageType;
+  /** The bodies of the open batch. */
+  readonly #bodies = allocate(BATCH_BYTES_MAX);
+  #bodiesLength = 0;
+  #batch: PublishBatch | undefined;
+
+  constructor(outbox: Outbox, messageType: MessageType) {
+    this.#outbox = outbox;
+    this.#messageType = messageType;
+    outbox.onSeal(() => this.#seal());
+  }
+
+  /** Throws if the message is refused here, in which case the batch is as it was. */
+  publish(topic: string, data: unknown, given: PublishOptions | undefined): Promise<PublishResult> {
+    checkTopic(topic);
+    const options = given === undefined ? null : toMessageOptions(given);
+    const overheadBytes = MESSAGE_OVERHEAD_BYTES + messageOptionsBytes(options);
+    let body = encodeBody(this.#messageType, data);
+    let sizeMax = typeof body === 'string' ? body.length * UTF8_BYTES_PER_UNIT_MAX : body.length;
+    if (typeof body === 'string' && sizeMax > BATCH_BYTES_MAX / 2) {
+      body = encodeUtf8(body);
+      sizeMax = body.length;
+    }
+    this.#makeRoom(topic, sizeMax + overheadBytes);
+
+    const alone = sizeMax > BATCH_BYTES_MAX;
+    let size = sizeMax;
+    if (typeof body === 'string') size = writeUtf8(this.#bodies, this.#bodiesLength, body);
+    else if (!alone) this.#bodies.set(body, this.#bodiesLength);
+    this.#checkSize(size, (this.#batch?.bytes ?? requestBytes(topic)) + size + overheadBytes);
+
+    const batch = this.#batch ?? this.#open(topic);
+    const result = batch.add(size, options, size + overheadBytes);
+    if (alone) batch.bodies = new Uint8Array(body as Uint8Array);
+    else this.#bodiesLength += size;
+    if (alone || batch.count === BATCH_MESSAGES_MAX) this.#sendNow();
+    return result;
+  }
+
+  #makeRoom(topic: string, bytes: number): void {
+    const batch = this.#batch;
+    if (!batch) return;
+    if (batch.topic !== topic) this.#seal();
+    else if (batch.bytes + bytes > Math.min(BATCH_BYTES_MAX, this.#outbox.limits.frameBytesMax)) this.#sendNow();
+  }
+
+  #checkSize(size: number, batchBytes: number): void {
+    const { messageBytesMax, frameBytesMax } = this.#outbox.limits;
+    if (size > messageBytesMax || batchBytes > frameBytesMax) {
+      const excess =
+        size > messageBytesMax
+          ? `The message is ${size} bytes, and the server takes at most ${messageBytesMax}.`
+          : `With its headers, the message does not fit in the server's frames of ${frameBytesMax} bytes.`;
+      throw new MillraceError('limit_exceeded', `${excess} Split it, or publish a reference to the data.`);
+    }
+    this.#outbox.checkRoom(batchBytes);
+  }
+
+  #open(topic: string): PublishBatch {
+    this.#batch = new PublishBatch(topic);
+    this.#outbox.schedule();
+    return this.#batch;
+  }
+
+  #seal(): void {
+    const batch = this.#batch;
+    if (!batch) return;
+    if (this.#bodiesLength > 0) batch.bodies = new Uint8Array(this.#bodies.subarray(0, this.#bodiesLength));
+    this.#batch = undefined;
+    this.#bodiesLength = 0;
+    this.#outbox.enqueue(batch);
+  }
+
+  #sendNow(): void {
+    this.#seal();
+    this.#outbox.send();
+  }
+}

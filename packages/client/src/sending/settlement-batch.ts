@@ -1,0 +1,104 @@
+import { type MillraceError, type Ok, pushRange, type Ranges, type Request, rangesInclude } from '@millrace/protocol';
+import type { Leases } from '../receiving/leases.ts';
+import type { Outcome } from '../types.ts';
+import { type Deferred, deferred } from '../waiting.ts';
+import { type Call, type Circumstances, requestBytes } from './call.ts';
+
+export type SettlementOp = 'ack' | 'cancel' | 'extend';
+
+/** Two numbers at their widest. */
+export const RANGE_BYTES_MAX = 18;
+
+export const LEASE_LOST: Outcome = Object.freeze({ status: 'lease-lost' });
+const DONE: Outcome = Object.freeze({ status: 'done' });
+const UNKNOWN: Outcome = Object.freeze({ status: 'unknown' });
+
+/** Acks, cancels or extensions that travel as one request. */
+export class SettlementBatch implements Call {
+  readonly kind: Call['kind'];
+  readonly op: SettlementOp;
+  readonly #queue: string;
+  readonly #epoch: number;
+  readonly #token: string | undefined;
+  readonly #report: (error: MillraceError) => void;
+  readonly #ranges: Ranges = [];
+  readonly #leases: Leases[] = [];
+  readonly #indexes: number[] = [];
+  readonly #awaitedSeqs: number[] = [];
+  #answer: Deferred<Outcome> | undefined;
+  #answered = 0;
+  #lost: Ranges = [];
+
+  constructor(op: SettlementOp, leases: Leases, report: (error: MillraceError) => void) {
+    // An ack settles its message even after the lease has ended. The others need the lease.
+    this.kind = op === 'ack' ? 'write' : 'connection';
+    this.op = op;
+    this.#queue = leases.queue;
+    this.#epoch = leases.epoch;
+    this.#token = op === 'ack' ? undefined : leases.token;
+    this.#report = report;
+  }
+
+  get count(): number {
+    return this.#indexes.length;
+  }
+
+  get bytes(): number {
+    return requestBytes(this.#queue + (this.#token ?? '')) + (this.#ranges.length / 2) * RANGE_BYTES_MAX;
+  }
+
+  accepts(op: SettlementOp, { queue, epoch, token }: Leases): boolean {
+    return op === this.op && queue === this.#queue && epoch === this.#epoch && (op === 'ack' || token === this.#token);
+  }
+
+  add(leases: Leases, index: number): void {
+    pushRange(this.#ranges, leases.seqs[index]!);
+    this.#leases.push(leases);
+    this.#indexes.push(index);
+  }
+
+  /** The outcome for the message that was added last. A batch that nobody asks makes no promise. */
+  outcome(): Promise<Outcome> {
+    this.#awaitedSeqs.push(this.#seqAt(this.count - 1));
+    this.#answer ??= deferred();
+    return this.#answer.promise.then(this.#nextOutcome);
+  }
+
+  request(id: number): Request {
+    const settlement = { id, queue: this.#queue, epoch: this.#epoch, ranges: this.#ranges };
+    return this.op === 'ack' ? { op: 'ack', ...settlement } : { op: this.op, ...settlement, lease: this.#token! };
+  }
+
+  resolve({ lost = [], leaseMs }: Ok): void {
+    this.#lost = lost;
+    this.#answer?.resolve(DONE);
+    if (lost.length === 0 && leaseMs === undefined) return;
+    this.#leases.forEach((leases, position) => {
+      const index = this.#indexes[position]!;
+      if (rangesInclude(lost, this.#seqAt(position)))
+        leases.lose(index, 'the server no longer holds it for this client');
+      else if (leaseMs !== undefined) leases.extended(index, leaseMs);
+    });
+  }
+
+  reject(error: MillraceError, { sent }: Circumstances): void {
+    let outcome: Outcome;
+    if (error.code === 'connection_lost' || (error.code === 'closed' && this.op !== 'ack')) {
+      outcome = sent && this.op !== 'extend' ? UNKNOWN : LEASE_LOST;
+    } else if (error.code === 'unreachable' || error.code === 'outcome_unknown') {
+      outcome = UNKNOWN;
+    } else {
+      outcome = error.outcome === 'unknown' ? UNKNOWN : { status: 'refused', error };
+      this.#report(error);
+    }
+    this.#answer?.resolve(outcome);
+  }
+
+  #seqAt(position: number): number {
+    return this.#leases[position]!.seqs[this.#indexes[position]!]!;
+  }
+
+  // Runs once for each call of `outcome`, in the same order.
+  readonly #nextOutcome = (shared: Outcome): Outcome =>
+    rangesInclude(this.#lost, this.#awaitedSeqs[this.#answered++]!) ? LEASE_LOST : shared;
+}

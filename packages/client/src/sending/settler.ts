@@ -1,0 +1,58 @@
+import { type MillraceError, REQUEST_MESSAGES_MAX } from '@millrace/protocol';
+import type { Leases } from '../receiving/leases.ts';
+import { requestBytes } from './call.ts';
+import type { Outbox } from './outbox.ts';
+import { RANGE_BYTES_MAX, SettlementBatch, type SettlementOp } from './settlement-batch.ts';
+
+/** Gathers the acks, cancels and extensions of one turn of the event loop into as few requests as it can. */
+export class Settler {
+  readonly #outbox: Outbox;
+  readonly #report: (error: MillraceError) => void;
+  readonly #open = new Map<string, SettlementBatch>();
+  #latest: SettlementBatch | undefined;
+  #latestCountMax = 0;
+
+  constructor(outbox: Outbox, report: (error: MillraceError) => void) {
+    this.#outbox = outbox;
+    this.#report = report;
+    outbox.onSeal(() => this.#seal());
+  }
+
+  add(op: SettlementOp, leases: Leases, index: number): SettlementBatch {
+    let batch = this.#latest?.accepts(op, leases) ? this.#latest : this.#find(op, leases);
+    if (batch.count >= this.#latestCountMax) {
+      this.#outbox.seal();
+      batch = this.#find(op, leases);
+    }
+    batch.add(leases, index);
+    return batch;
+  }
+
+  #find(op: SettlementOp, leases: Leases): SettlementBatch {
+    const key = `${op} ${leases.epoch} ${op === 'ack' ? '' : leases.token} ${leases.queue}`;
+    let batch = this.#open.get(key);
+    if (!batch) {
+      batch = new SettlementBatch(op, leases, this.#report);
+      this.#open.set(key, batch);
+      this.#outbox.schedule();
+    }
+    this.#latest = batch;
+    this.#latestCountMax = settlementCountMax(this.#outbox, key);
+    return batch;
+  }
+
+  #seal(): void {
+    if (this.#open.size === 0) return;
+    const batches = [...this.#open.values()];
+    this.#open.clear();
+    this.#latest = undefined;
+    // A lease could run out while its extension waited behind a long line of publishes.
+    for (const batch of batches) this.#outbox.enqueue(batch, batch.op === 'extend');
+  }
+}
+
+/** How many messages one request may name, given the text that it carries too. */
+export function settlementCountMax(outbox: Outbox, text: string): number {
+  const fitting = Math.floor((outbox.limits.frameBytesMax - requestBytes(text)) / RANGE_BYTES_MAX);
+  return Math.max(1, Math.min(REQUEST_MESSAGES_MAX, fitting));
+}

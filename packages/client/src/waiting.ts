@@ -1,0 +1,38 @@
+import type { Clock } from '@millrace/protocol';
+
+export interface Deferred<T> {
+  promise: Promise<T>;
+  resolve(value: T): void;
+  reject(error: unknown): void;
+}
+
+export function deferred<T = void>(): Deferred<T> {
+  let resolve!: Deferred<T>['resolve'];
+  let reject!: Deferred<T>['reject'];
+  const promise = new Promise<T>((onValue, onError) => {
+    resolve = onValue;
+    reject = onError;
+  });
+  return { promise, resolve, reject };
+}
+
+export function ignore(): void {}
+
+/** Starts each step in turn. Once `timeoutMs` has passed, the rest are still started, but not waited for. */
+export async function runWithin(clock: Clock, timeoutMs: number, steps: (() => Promise<unknown>)[]): Promise<void> {
+  const deadline = deferred();
+  const cancel = clock.after(timeoutMs, deadline.resolve);
+  try {
+    for (const step of steps) await Promise.race([step(), deadline.promise]);
+  } finally {
+    cancel();
+  }
+}
+
+/** Returns a function that stops listening. */
+export function onAbort(signal: AbortSignal | undefined, listener: (signal: AbortSignal) => void): () => void {
+  if (!signal) return ignore;
+  const notify = (): void => listener(signal);
+  signal.addEventListener('abort', notify, { once: true });
+  return () => signal.removeEventListener('abort', notify);
+}

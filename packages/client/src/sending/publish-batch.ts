@@ -48,6 +48,9 @@ export class PublishBatch implements Call {
 
   resolve(reply: Ok): void {
     this.#reply.resolve(reply);
+    // A dead batch can stay reachable until a full collection, and would keep all of this alive with it.
+    this.#results.length = 0;
+    this.bodies = NO_BODIES;
   }
 
   reject(error: MillraceError, { flushed }: Circumstances): void {

@@ -50,3 +50,8 @@ export function checkSignal(signal: AbortSignal | undefined): void {
 export function abortedError(signal: AbortSignal): MillraceError {
   return new MillraceError('aborted', 'The call was aborted by its signal.', { cause: signal.reason });
 }
+
+export function checkBoolean(name: string, value: boolean): boolean {
+  if (typeof value !== 'boolean') throw badArgument(name, 'true or false', value);
+  return value;
+}

@@ -1,7 +1,7 @@
 import { type Clock, MillraceError, type Selection, type ServerEvent, type Welcome } from '@millrace/protocol';
 import {
   abortedError,
-  badArgument,
+  checkBoolean,
   checkFunction,
   checkInteger,
   checkOptions,
@@ -139,7 +139,7 @@ export class MillraceClient implements Client {
     checkTopic(topic);
     checkOptions('sowDelete', which, SOW_DELETE_OPTIONS);
     const { bookmarks, cancel = false } = which;
-    if (typeof cancel !== 'boolean') throw badArgument('cancel', 'true or false', cancel);
+    checkBoolean('cancel', cancel);
     const groups = groupBookmarks(bookmarks);
     const count = settleBookmarks(this.#outbox, cancel ? 'cancel' : 'ack', topic, groups);
     for (const feed of this.#feeds.values()) feed.leases.settle(topic, groups);
@@ -203,6 +203,7 @@ export class MillraceClient implements Client {
 
   #received(event: ServerEvent): void {
     if (event.op === 'messages') this.#feeds.get(event.sub)?.receive(event);
+    else if (event.op === 'end') this.#feeds.get(event.sub)?.end();
     else if (event.op === 'lost') this.#feeds.get(event.sub)?.leases.lose(event);
     else if (event.op === 'ok' || (event.op === 'error' && event.id !== undefined)) this.#outbox.answer(event);
     else if (event.op === 'error') this.#feeds.get(event.sub!)?.end(new MillraceError(event.code, event.message));

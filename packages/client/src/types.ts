@@ -30,6 +30,8 @@ export interface SubscribeOptions {
   maxBacklog?: number;
   /** Replays from after a bookmark, from `'0'` (the start), from `'0|1|'` (now) or from a time. */
   bookmark?: string | Date;
+  /** With false, a replay ends where the journal did when it began, in place of joining the live stream. */
+  live?: boolean;
   /** Closes the subscription. */
   signal?: AbortSignal;
 }

@@ -1,16 +1,17 @@
 import { MillraceError, parseStartPoint, type Selection } from '@millrace/protocol';
-import { badArgument, checkInteger, checkTopic, typeName } from '../checks.ts';
+import { badArgument, checkBoolean, checkInteger, checkTopic, typeName } from '../checks.ts';
 import type { ReplaceOptions } from '../types.ts';
 
 /** The options that choose what a subscription receives. */
-export const SELECTION_OPTIONS = ['maxBacklog', 'bookmark'];
+export const SELECTION_OPTIONS = ['maxBacklog', 'bookmark', 'live'];
 
 /** Checks the options that are given and turns them into fields of a command, leaving out the rest. */
-export function toSelection({ topic, maxBacklog, bookmark }: ReplaceOptions): Partial<Selection> {
+export function toSelection({ topic, maxBacklog, bookmark, live }: ReplaceOptions): Partial<Selection> {
   return {
     ...(topic !== undefined && selectTopic(topic)),
     ...(maxBacklog !== undefined && { maxBacklog: checkInteger('maxBacklog', maxBacklog, 1) }),
     ...(bookmark !== undefined && { bookmark: toStartPoint(bookmark) }),
+    ...(live !== undefined && { live: checkBoolean('live', live) }),
   };
 }
 

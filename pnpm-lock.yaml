@@ -74,6 +74,9 @@ importers:
       '@millrace/client':
         specifier: workspace:*
         version: link:../../packages/client
+      '@millrace/expression':
+        specifier: workspace:*
+        version: link:../../packages/expression
       '@millrace/journal':
         specifier: workspace:*
         version: link:../../packages/journal
@@ -83,6 +86,9 @@ importers:
       '@millrace/queue':
         specifier: workspace:*
         version: link:../../packages/queue
+      '@millrace/sow':
+        specifier: workspace:*
+        version: link:../../packages/sow
       '@types/ws':
         specifier: 'catalog:'
         version: 8.18.2
@@ -120,6 +126,21 @@ importers:
         specifier: 'catalog:'
         version: 8.23.4
 
+  packages/expression:
+    dependencies:
+      '@millrace/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      msgpackr:
+        specifier: 'catalog:'
+        version: 2.1.4
+      re2js:
+        specifier: 'catalog:'
+        version: 2.10.0
+      saxes:
+        specifier: 'catalog:'
+        version: 6.0.0
+
   packages/journal:
     dependencies:
       '@millrace/protocol':
@@ -138,6 +159,15 @@ importers:
 
   packages/queue:
     dependencies:
+      '@millrace/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+
+  packages/sow:
+    dependencies:
+      '@millrace/expression':
+        specifier: workspace:*
+        version: link:../expression
       '@millrace/protocol':
         specifier: workspace:*
         version: link:../protocol

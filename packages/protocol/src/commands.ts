@@ -5,7 +5,7 @@ import type { Ranges } from './ranges.ts';
 export type Command = Hello | Request | Credit | Ping | Bye;
 
 /** A command that gets exactly one reply, `ok` or `error`, with the same `id`. */
-export type Request = Publish | Subscribe | Replace | Unsubscribe | Ack | Cancel | Extend;
+export type Request = Publish | Subscribe | Replace | Unsubscribe | Ack | Cancel | Extend | Delete;
 
 /** The first command on a connection. */
 export interface Hello {
@@ -35,7 +35,7 @@ export interface MessageOptions {
   headers?: Record<string, string>;
 }
 
-/** Messages for one topic. They are stored together or not at all. */
+/** Messages for one topic. Those that are not refused are stored together or not at all. */
 export interface Messages {
   topic: string;
   /** The length of each body, in bytes. */
@@ -48,6 +48,8 @@ export interface Messages {
 
 export interface Publish extends Resendable, Messages {
   op: 'publish';
+  /** Merge each message into its SOW record. */
+  delta?: boolean;
 }
 
 export interface Selection {
@@ -61,6 +63,18 @@ export interface Selection {
   bookmark?: string;
   /** With false, a replay stops where the journal ended when it began, and an `end` event says so. */
   live?: boolean;
+  filter?: string;
+  /** Begin with a snapshot of a SOW topic, a view or a queue's available messages. It leases nothing. */
+  sow?: boolean;
+  /** Send only the fields that changed. A queue sends each message whole. */
+  delta?: boolean;
+  /** Aggregate, as a view does. It leases nothing. */
+  projection?: string[];
+  grouping?: string[];
+  /** A query: the records alone, with no snapshot events, and then `end`. */
+  query?: boolean;
+  orderBy?: string;
+  topN?: number;
 }
 
 export interface Subscribe extends Numbered, Selection {
@@ -91,7 +105,7 @@ export interface Credit {
   credit: number;
 }
 
-/** Messages of one queue, by bookmark. */
+/** Messages of one queue, by bookmark. An ack may also name a SOW topic, and then deletes those records. */
 export interface Settlement extends Resendable {
   queue: string;
   epoch: number;
@@ -111,6 +125,13 @@ export interface Cancel extends Settlement {
 export interface Extend extends Settlement {
   op: 'extend';
   lease: string;
+}
+
+/** Acks the messages of a queue, or deletes the records of a SOW topic, that match a filter. */
+export interface Delete extends Resendable {
+  op: 'delete';
+  topic: string;
+  filter: string;
 }
 
 export interface Ping {

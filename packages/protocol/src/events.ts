@@ -3,7 +3,7 @@ import type { ErrorCode } from './errors.ts';
 import type { Ranges } from './ranges.ts';
 
 /** What a server sends. docs/protocol.md is the reference for every field. */
-export type ServerEvent = Welcome | Ok | Refusal | Delivery | LeasesLost | End | Ping;
+export type ServerEvent = Welcome | Ok | Refusal | Delivery | LeasesLost | OutOfFocus | Snapshot | End | Ping;
 
 export interface Welcome {
   op: 'welcome';
@@ -19,6 +19,8 @@ export interface Published {
   /** The nth message, from 0, has the bookmark `epoch|first + n|`. Both are absent if the topic is not journaled. */
   epoch?: number;
   first?: number;
+  /** Messages that were not stored, in order. They take no number, so the next stored message has the next one. */
+  refused?: { index: number; code: ErrorCode; message: string }[];
 }
 
 export interface Subscribed {
@@ -61,6 +63,10 @@ export interface Delivery {
   bodies: Uint8Array;
   /** Absent when no message has headers. */
   headers?: (Record<string, string> | null)[];
+  /** Their keys, in a query and in a subscription with `sow`, `delta`, `projection` or `grouping`, unless leased. */
+  keys?: string[];
+  /** Each body has only its key and the fields that changed. */
+  delta?: boolean;
   /** The queue that leased them, and the token of that lease. Absent in pub/sub and replay. */
   queue?: string;
   lease?: string;
@@ -85,4 +91,21 @@ export interface LeasesLost {
 export interface End {
   op: 'end';
   sub: number;
+}
+
+export type OutOfFocusReason = 'deleted' | 'expired' | 'leased' | 'match';
+
+/** Records have left a subscription's focus. */
+export interface OutOfFocus {
+  op: 'oof';
+  sub: number;
+  keys: string[];
+  reason: OutOfFocusReason;
+}
+
+/** The records between `begin` and `end` are the whole state. What follows changes it. */
+export interface Snapshot {
+  op: 'snapshot';
+  sub: number;
+  phase: 'begin' | 'end';
 }

@@ -8,6 +8,9 @@ export interface Settings {
   admin: Address;
   journal: JournalSettings;
   queues: QueueSettings[];
+  sowTopics: SowTopicSettings[];
+  /** Each comes after the views that it reads. */
+  views: ViewSettings[];
   /** What was ignored, and warnings. Each is one line for the operator. */
   notices: string[];
 }
@@ -47,7 +50,33 @@ export interface QueueSettings {
   fairnessModel: 'fast' | 'round-robin' | 'proportional';
   leasing: 'sublet' | 'strict';
   expirationMs: number | null;
+  /** An expression that a message must match to enter. */
+  filter: string | null;
   /** `epoch`, `now` (also for `creation`), or a bookmark or time that `parseStartPoint` reads. */
   recoveryPoint: string;
   deferredAckExpirationMs: number;
+}
+
+export interface SowTopicSettings {
+  name: string;
+  messageType: MessageType;
+  /** Paths. At least one. */
+  keys: string[];
+  /** Each `EXPRESSION AS /path`. */
+  preprocessing: string[];
+  /** `enabled`: only a message's own expiration counts. A number is the milliseconds for a message that has none. */
+  expiration: 'disabled' | 'enabled' | number;
+  durability: 'persistent' | 'transient';
+}
+
+export interface ViewSettings {
+  name: string;
+  messageType: MessageType;
+  /** The SOW topics, views and queues that it reads. The first is the left side of its joins. */
+  sources: { name: string; messageType: MessageType }[];
+  /** Each `[A]./x = [B]./y`. */
+  joins: string[];
+  projection: string[];
+  grouping: string[];
+  filter: string | null;
 }

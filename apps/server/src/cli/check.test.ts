@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { config, journaled, queue, tag, writeFiles } from '../config/testing/config-files.ts';
+import { config, journaled, queue, sowTopic, tag, view, writeFiles } from '../config/testing/config-files.ts';
 import { runCommand } from '../config/testing/run-command.ts';
 import { addCheck } from './check.ts';
 
@@ -15,6 +15,12 @@ test('check --json lists queues and notices', () => {
   const { stdout, exitCode } = check(VALID, '--json');
   expect(JSON.parse(stdout)).toMatchObject({ queues: [{ name: 'Q' }], notices: [expect.any(String)], errors: [] });
   expect(exitCode).toBe(0);
+});
+
+test('check shows SOW topics and views', () => {
+  const xml = config(sowTopic('T', tag('Expiration', '24h')), view('V', 'T'));
+  expect(check(xml).stdout).toMatch(/Topic T\n.*Key +\/id\n.*Expiration +1d\n.*View V\n.*UnderlyingTopic +T, json\n/s);
+  expect(JSON.parse(check(xml, '--json').stdout)).toMatchObject({ topics: [{ name: 'T' }], views: [{ name: 'V' }] });
 });
 
 test('check fails on an error, and with --json still prints JSON', () => {

@@ -17,10 +17,11 @@ export function addCheck(program: Command): void {
 
 function checkAsJson(config: string): object {
   try {
-    return { ...loadSettings({ config }), errors: [] };
+    const { sowTopics, ...settings } = loadSettings({ config });
+    return { ...settings, topics: sowTopics, errors: [] };
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     process.exitCode = 1;
-    return { queues: [], notices: error.notices, errors: error.problems };
+    return { queues: [], topics: [], views: [], notices: error.notices, errors: error.problems };
   }
 }

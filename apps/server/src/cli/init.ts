@@ -48,6 +48,7 @@ const STARTER = `<?xml version="1.0" encoding="UTF-8"?>
       <!-- The most unacked messages that one subscription may ask for. -->
       <MaxPerSubscriptionBacklog>1000</MaxPerSubscriptionBacklog>
 
+      <!-- To take in only some messages: <Filter>/region = 'EU'</Filter> -->
       <!-- To drop messages that wait too long: <Expiration>1d</Expiration> -->
     </Queue>
   </SOW>

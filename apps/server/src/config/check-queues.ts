@@ -1,31 +1,22 @@
 import type { MessageType } from '@millrace/protocol';
 import { mention } from './config-error.ts';
-import type { QueueDefinition } from './read-queue.ts';
+import type { Definitions } from './read-sow.ts';
 import type { Report } from './report.ts';
 import type { JournalSettings } from './settings.ts';
 import { topicMatcher, topicPattern } from './topic-pattern.ts';
 
 /**
- * Checks that each queue is defined once, and that a publish to its name is journaled and comes back to it.
+ * Checks that a publish to each queue's name is journaled and comes back to it, unless the queue is fed by a view.
  * `journaled` is `undefined` if the list could not be read in full.
  */
 export function checkQueues(
-  queues: QueueDefinition[],
+  { queues, views }: Definitions,
   journaled: JournalSettings['topics'] | undefined,
   report: Report,
 ): void {
-  const byTopic = new Map<string, QueueDefinition>();
-  for (const queue of queues) {
-    const { name, messageType } = queue.settings;
-    const earlier = byTopic.get(topicKey(name, messageType));
-    if (earlier) {
-      const message = `The ${messageType} queue ${name} is defined already, at ${mention(earlier.place)}.`;
-      report.problem(queue.place, message, 'Rename or remove one of them.');
-    } else {
-      byTopic.set(topicKey(name, messageType), queue);
-    }
-  }
-
+  const keyOf = ({ name, messageType }: { name: string; messageType: MessageType }) => topicKey(name, messageType);
+  const byTopic = new Map(queues.map((queue) => [keyOf(queue.settings), queue]));
+  const viewKeys = new Set(views.map((view) => keyOf(view.settings)));
   const entries = journaled?.map(({ pattern, messageType }) => ({ matches: topicMatcher(pattern), messageType }));
   for (const { settings, targetPlace } of queues) {
     if (!targetPlace) continue;
@@ -48,7 +39,13 @@ export function checkQueues(
           `so they would never enter ${name}.`,
         `Use the topic ${detour} here, or rename that queue.`,
       );
-    } else if (types && !types.includes(messageType)) {
+    } else if (types && !types.includes(messageType) && !viewKeys.has(topicKey(target, messageType))) {
+      const view = views.find((each) => each.settings.name === target)?.settings;
+      if (view) {
+        const message = `The queue ${name} is ${messageType}, but the view ${target} is ${view.messageType}.`;
+        report.problem(targetPlace, message, 'Give them the same <MessageType>.');
+        continue;
+      }
       const state = types.length > 0 ? `is journaled only as ${[...new Set(types)].join(', ')}` : 'is not journaled';
       report.problem(
         targetPlace,

@@ -1,11 +1,12 @@
 import { formatAddress } from './address.ts';
 import { formatInterval, formatSize } from './quantities.ts';
-import type { QueueSettings, Settings, TopicPattern } from './settings.ts';
+import type { QueueSettings, Settings, SowTopicSettings, TopicPattern, ViewSettings } from './settings.ts';
 
 type Row = [label: string, value: string | number];
 
 /** The effective settings, for a person to read. Labels are the names of the elements that set them. */
-export function describeSettings({ name, transports, admin, journal, queues, notices }: Settings): string {
+export function describeSettings(settings: Settings): string {
+  const { name, transports, admin, journal, sowTopics, views, queues, notices } = settings;
   const blocks = [
     block(`Instance ${name}`, [
       ...transports.map((transport): Row => ['Transport', `ws://${formatAddress(transport)} (${transport.name})`]),
@@ -18,10 +19,45 @@ export function describeSettings({ name, transports, admin, journal, queues, not
         ({ pattern, messageType }): Row => ['Topic', `${describePattern(pattern)}, ${messageType}`],
       ),
     ]),
+    ...sowTopics.map(describeSowTopic),
+    ...views.map(describeView),
     ...queues.map(describeQueue),
   ];
   if (notices.length > 0) blocks.push(['Notices', ...notices].join('\n  '));
   return blocks.join('\n\n');
+}
+
+function describeSowTopic({
+  name,
+  messageType,
+  keys,
+  preprocessing,
+  expiration,
+  durability,
+}: SowTopicSettings): string {
+  return block(`Topic ${name}`, [
+    ['MessageType', messageType],
+    ...rowEach('Key', keys),
+    ...rowEach('Preprocessing', preprocessing),
+    ['Expiration', typeof expiration === 'number' ? formatInterval(expiration) : expiration],
+    ['Durability', durability],
+  ]);
+}
+
+function describeView(view: ViewSettings): string {
+  const sources = view.sources.map(({ name, messageType }) => `${name}, ${messageType}`);
+  return block(`View ${view.name}`, [
+    ['MessageType', view.messageType],
+    ...rowEach('UnderlyingTopic', sources),
+    ...rowEach('Join', view.joins),
+    ...rowEach('Projection', view.projection),
+    ...rowEach('Grouping', view.grouping),
+    ['Filter', view.filter ?? 'none'],
+  ]);
+}
+
+function rowEach(label: string, values: string[]): Row[] {
+  return values.map((value) => [label, value]);
 }
 
 function describeQueue(queue: QueueSettings): string {
@@ -29,6 +65,7 @@ function describeQueue(queue: QueueSettings): string {
     ['MessageType', queue.messageType],
     ['UnderlyingTopic', describePattern(queue.underlyingTopic)],
     ['DefaultPublishTarget', queue.defaultPublishTarget],
+    ['Filter', queue.filter ?? 'none'],
     ['Semantics', queue.semantics],
     ['LeasePeriod', queue.leaseMs === null ? 'none' : formatInterval(queue.leaseMs)],
     ['MaxBacklog', queue.maxBacklog ?? 'unlimited'],
@@ -46,5 +83,8 @@ function describePattern({ text, regex }: TopicPattern): string {
 }
 
 function block(title: string, rows: Row[]): string {
-  return [title, ...rows.map(([label, value]) => `${label.padEnd(26)} ${value}`)].join('\n  ');
+  return [
+    title,
+    ...rows.map(([label, value]) => `${label.padEnd(26)} ${String(value).replace(/\s*\n\s*/g, ' ')}`),
+  ].join('\n  ');
 }

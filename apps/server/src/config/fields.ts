@@ -36,6 +36,12 @@ export function value<T>(parse: Parser<T>, ...aliases: string[]): Field<T | unde
   };
 }
 
+/** A value that may be given many times. Those that are refused are left out. */
+export function repeated<T>(parse: Parser<T>): Field<T[]> {
+  const single = value(parse);
+  return { aliases: [], read: (found, report) => found.flatMap((element) => single.read([element], report) ?? []) };
+}
+
 export function required<T>(field: Field<T>, example: string): Field<T> {
   return { ...field, example };
 }

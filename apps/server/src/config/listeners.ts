@@ -7,7 +7,7 @@ import { type Report, ValueError } from './report.ts';
 import type { Address } from './settings.ts';
 import { UNSUPPORTED } from './unsupported.ts';
 import { keyword, plainText } from './values.ts';
-import type { Element } from './xml/element.ts';
+import { childText, type Element } from './xml/element.ts';
 
 const ADMIN_PORT_DEFAULT = 8085;
 
@@ -39,7 +39,11 @@ const ADMIN = {
 };
 
 export function readTransports(section: Element | undefined, report: Report): Listener[] {
-  const written = readSection(section, TRANSPORTS, report).values.Transport;
+  const written = readSection(section, TRANSPORTS, report).values.Transport.filter((element) => {
+    if (!/^amps-replication/i.test(childText(element, 'Type') ?? '')) return true;
+    report.notice(element, 'Ignored: a replication transport is not served, so no other instance can replicate here.');
+    return false;
+  });
   if (written.length === 0) return [byDefault('default', DEFAULT_PORT, 'the default client address')];
   return written.flatMap((element, index) => {
     const { values, at } = readSection(element, TRANSPORT, report);
@@ -84,9 +88,6 @@ function transportType(text: string): 'tcp' {
       'TLS (tcps) is not supported by this version, and the server will not serve plain text in its place.',
       'Write tcp, and end TLS at a proxy in front of the server.',
     );
-  }
-  if (/^amps-replication/i.test(text)) {
-    throw new ValueError(`Replication (${text}) is not supported by this version.`, 'Remove this <Transport>.');
   }
   return keyword('tcp')(text);
 }

@@ -12,6 +12,8 @@ test('with no file and no flags the server stays on loopback', () => {
     admin: { host: '127.0.0.1', port: 8085 },
     journal: { directory: resolve('millrace-data'), segmentBytes: 64 * 1024 * 1024, topics: [] },
     queues: [],
+    sowTopics: [],
+    views: [],
     notices: [],
   });
 });
@@ -76,10 +78,15 @@ test.each([
   [tag('Authentcation'), /Did you mean <Authentication>/],
   [tag('Admin', tag('Certificate', 'a.pem')), /not supported/],
   [transport(at(1), tag('Type', 'TCPS')), /TLS/],
-  [transport(at(1), tag('Type', 'amps-replication')), /Replication/],
   [tag('Replication', tag('Destination')), /Replication is not supported/],
 ])('protection that cannot be given stops the start, whatever the flags: %s', (xml, expected) => {
   expect(refusals(config(xml), { listen: '0', admin: '0' })).toEqual([expect.stringMatching(expected)]);
+});
+
+test('a replication transport is not served, and says so', () => {
+  const { transports, notices } = load(config(transport(at(1)), transport(at(2), tag('Type', 'amps-replication'))));
+  expect(transports).toMatchObject([{ port: 1 }]);
+  expect(notices).toEqual([expect.stringMatching(/:2: <Transport>: .*not served/)]);
 });
 
 test('every problem is reported at once, in the order of the file', () => {
@@ -113,12 +120,11 @@ test.each(['0MB', '100', '1tb', '10 pages'])('a journal size of %s is refused', 
 
 test('what means nothing here gets one notice', () => {
   const slab = tag('SlabSize', '1MB');
-  const sow = tag('SOW', tag('Topic', typed('prices')), tag('View', typed('totals')), tag('Queue', typed('B', 'bson')));
+  const sow = tag('SOW', tag('Queue', typed('B', 'bson')));
   const { notices, queues } = load(config(journaled('.*'), queue('A', slab), queue('C', slab), sow, '<Novelty/>'));
   expect(queues).toHaveLength(2);
   expect(notices).toEqual([
     expect.stringMatching(/:5: <Novelty>: Ignored/),
-    expect.stringMatching(/prices, totals/),
     expect.stringMatching(/B has the message type bson/),
     expect.stringMatching(/:2: <SlabSize>: Ignored/),
   ]);

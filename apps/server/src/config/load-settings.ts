@@ -3,6 +3,7 @@ import { address } from './address.ts';
 import { checkQueues } from './check-queues.ts';
 import { flagPlace } from './config-error.ts';
 import { merged, value } from './fields.ts';
+import { linkDefinitions } from './link-definitions.ts';
 import { checkListeners, type Listener, readAdmin, readTransports } from './listeners.ts';
 import { servedFilter } from './message-types.ts';
 import { readJournal } from './read-journal.ts';
@@ -77,7 +78,8 @@ export function loadSettings(options: ServeOptions, env: Variables = process.env
   const file = readSection(document?.root, ROOT, report).values;
   const served = servedFilter(file.MessageTypes, report);
   const { journal, complete } = readJournal(file.TransactionLog, served, report);
-  const queues = readSow(file.SOW, served, report);
+  const definitions = readSow(file.SOW, served, report);
+  definitions.complete &&= document?.complete !== false;
   // Read even when a flag replaces them, so that no flag can hide a protection that the file asks for.
   const fileTransports = readTransports(file.Transports, report);
   const fileAdmin = readAdmin(file.Admin, report);
@@ -90,19 +92,23 @@ export function loadSettings(options: ServeOptions, env: Variables = process.env
   for (const queueName of new Set(options.queues)) {
     if (flag('--queue', queueName, topicName) === undefined) continue;
     const settings = flagQueue(queueName);
-    queues.push({ settings, place: flagPlace('--queue'), targetPlace: flagPlace('--queue') });
+    const place = flagPlace('--queue');
+    definitions.queues.push({ settings, place, underlyingPlace: place, targetPlace: place });
     journal.topics.push({ pattern: settings.underlyingTopic, messageType: settings.messageType });
   }
 
   checkListeners([...transports, admin], report);
-  checkQueues(queues, complete && document?.complete !== false ? journal.topics : undefined, report);
+  const views = linkDefinitions(definitions, report);
+  checkQueues(definitions, complete && document?.complete !== false ? journal.topics : undefined, report);
   if (report.problemCount > 0) throw report.toError();
   return {
     name,
     transports: transports.map((transport) => ({ name: transport.name, ...transport.address })),
     admin: admin.address,
     journal,
-    queues: queues.map((queue) => queue.settings),
+    queues: definitions.queues.map((queue) => queue.settings),
+    sowTopics: definitions.sowTopics.map((topic) => topic.settings),
+    views,
     notices: report.notices,
   };
 }

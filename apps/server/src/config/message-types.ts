@@ -25,6 +25,11 @@ export function servedFilter(messageTypes: Element | undefined, report: Report):
     });
 }
 
-export function nameOf(definition: Element): string {
+export function refuseBinary(place: Element, consequence: string, report: Report): void {
+  const others = MESSAGE_TYPES.filter((type) => type !== 'binary');
+  report.problem(place, `A binary message has no fields, so ${consequence}.`, `Use one of ${others.join(', ')}.`);
+}
+
+function nameOf(definition: Element): string {
   return childText(definition, 'Name', 'Topic') ?? '(no name)';
 }

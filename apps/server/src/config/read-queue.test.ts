@@ -19,6 +19,7 @@ test('a queue with only a name and a type takes the defaults', () => {
       fairnessModel: 'proportional',
       leasing: 'sublet',
       expirationMs: null,
+      filter: null,
       recoveryPoint: 'epoch',
       deferredAckExpirationMs: 86_400_000,
     },
@@ -36,6 +37,7 @@ test.each([
   ['MaxBacklog', '010', { maxBacklog: 10 }],
   ['MaxPerSubscriptionBacklog', '7', { maxPerSubscriptionBacklog: 7 }],
   ['FairnessModel', 'FAST', { fairnessModel: 'fast' }],
+  ['Filter', '/qty &lt; 5', { filter: '/qty < 5' }],
   ['leasing', 'strict', { leasing: 'strict' }],
   ['RecoveryPoint', 'Creation', { recoveryPoint: 'now' }],
   ['RecoveryPoint', '0', { recoveryPoint: 'epoch' }],
@@ -84,7 +86,6 @@ test.each([
   [config(journaled('Q'), queue('Q'), queue('Q')), /^3 Queue: .*defined already, at .*main.xml:2/],
   [config(journaled('.*'), queue('A', over('T')), queue('B', over('A'))), /A is the name of a queue.*go to T/],
   [config(journaled('.*'), queue('A', over('T')), queue('B', over('^A$', 'A'))), /never enter B/],
-  [config(journaled('.*'), tag('SOW', tag('View', typed('V'))), queue('Q', over('V'))), /over a view/],
   [config(tag('SOW', tag('Queue', tag('Name', 'Q')))), /<MessageType> is missing/],
   [config(tag('Queue', typed('Q'))), /Move it into <SOW>/],
 ])('a queue that could not work is refused (%#)', (xml, expected) => {

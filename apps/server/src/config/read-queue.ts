@@ -1,4 +1,5 @@
 import type { Place } from './config-error.ts';
+import { filterExpression, usesPaths } from './expressions.ts';
 import { required, value } from './fields.ts';
 import { messageTypeField } from './message-types.ts';
 import { count, interval } from './quantities.ts';
@@ -22,6 +23,7 @@ const QUEUE = {
     FairnessModel: value(keyword('fast', 'round-robin', 'proportional')),
     Leasing: value(keyword('sublet', 'strict')),
     Expiration: value(interval),
+    Filter: value(filterExpression),
     RecoveryPoint: value(recoveryPoint),
     DeferredAckExpiration: value(interval),
   },
@@ -36,6 +38,7 @@ type Values = Partial<Section<typeof QUEUE.fields>['values']>;
 export interface QueueDefinition {
   settings: QueueSettings;
   place: Place;
+  underlyingPlace: Place;
   /** Where the topic that its publishes go to was chosen. `undefined` if that choice was refused. */
   targetPlace: Place | undefined;
 }
@@ -49,12 +52,19 @@ export function readQueue(element: Element, report: Report): QueueDefinition | u
       'Write round-robin, remove <FairnessModel>, or make the queue at-least-once.',
     );
   }
+  if (values.MessageType === 'binary' && values.Filter && usesPaths(values.Filter)) {
+    report.problem(
+      at.Filter!,
+      'A binary message has no fields, so every path in this filter would be NULL.',
+      'Filter on TOPIC_NAME() or MESSAGE_SIZE() alone, or give the queue a message type that has fields.',
+    );
+  }
   const lacksTarget = values.UnderlyingTopic?.regex && !at.DefaultPublishTarget;
   if (lacksTarget) {
     report.problem(
       at.UnderlyingTopic!,
       `${values.UnderlyingTopic?.text} is a regex, so a publish to the queue has no one topic to go to.`,
-      'Add <DefaultPublishTarget> with a journaled topic that the regex matches.',
+      'Add <DefaultPublishTarget> with a journaled topic or a view that the regex matches.',
     );
   }
   if (values.Name === undefined || values.MessageType === undefined) return undefined;
@@ -62,6 +72,7 @@ export function readQueue(element: Element, report: Report): QueueDefinition | u
   return {
     settings: withDefaults(values.Name, values.MessageType, isNamed(element, 'LocalQueue'), values),
     place: element,
+    underlyingPlace: at.UnderlyingTopic ?? element,
     targetPlace: lacksTarget || refused ? undefined : (at.DefaultPublishTarget ?? at.UnderlyingTopic ?? element),
   };
 }
@@ -92,6 +103,7 @@ function withDefaults(
     fairnessModel: values.FairnessModel ?? (semantics === 'at-most-once' ? 'round-robin' : 'proportional'),
     leasing: values.Leasing ?? 'sublet',
     expirationMs: values.Expiration ?? null,
+    filter: values.Filter ?? null,
     recoveryPoint: values.RecoveryPoint ?? 'epoch',
     deferredAckExpirationMs: values.DeferredAckExpiration ?? interval('1d'),
   };

@@ -1,7 +1,8 @@
-import type { Field } from './fields.ts';
+import { type Field, repeated, required } from './fields.ts';
 import { nearestName } from './nearest-name.ts';
 import type { Report } from './report.ts';
 import { SAFEGUARDS } from './unsupported.ts';
+import type { Parser } from './values.ts';
 import { childrenNamed, type Element, isNamed } from './xml/element.ts';
 
 type Fields = Record<string, Field<unknown>>;
@@ -26,6 +27,9 @@ const HOMES: Record<string, string> = {
   Queue: 'SOW',
   QueueDefinition: 'SOW',
   LocalQueue: 'SOW',
+  View: 'SOW',
+  ViewDefinition: 'SOW',
+  TopicDefinition: 'SOW',
   Transport: 'Transports',
   InetAddr: 'Transport',
   JournalDirectory: 'TransactionLog',
@@ -53,6 +57,12 @@ export function readSection<F extends Fields>(
   }
   if (section) checkLeftovers(section, schema, report);
   return { values, at } as Section<F>;
+}
+
+/** Reads a section that holds `<Field>` elements and nothing else. */
+export function readFields(section: Element | undefined, parse: Parser<string>, report: Report): string[] {
+  const schema = { fields: { Field: required(repeated(parse), '/symbol') }, closed: true };
+  return readSection(section, schema, report).values.Field;
 }
 
 function checkLeftovers(section: Element, schema: Schema<Fields>, report: Report): void {

@@ -1,7 +1,9 @@
 import { list } from './fields.ts';
-import { nameOf, type ServedFilter } from './message-types.ts';
+import type { ServedFilter } from './message-types.ts';
 import { type QueueDefinition, readQueue } from './read-queue.ts';
 import { readSection } from './read-section.ts';
+import { readSowTopic, type SowTopicDefinition } from './read-sow-topic.ts';
+import { readView, type ViewDefinition } from './read-view.ts';
 import type { Report } from './report.ts';
 import { UNSUPPORTED } from './unsupported.ts';
 import type { Element } from './xml/element.ts';
@@ -17,26 +19,24 @@ const SOW = {
   closed: true,
 };
 
-export function readSow(sow: Element | undefined, served: ServedFilter, report: Report): QueueDefinition[] {
+export interface Definitions {
+  sowTopics: SowTopicDefinition[];
+  views: ViewDefinition[];
+  queues: QueueDefinition[];
+  /** False if one could not be read, so that a name that seems undefined may be its. */
+  complete: boolean;
+}
+
+export function readSow(sow: Element | undefined, served: ServedFilter, report: Report): Definitions {
   const { values } = readSection(sow, SOW, report);
-  const views = served(values.View).map(nameOf);
-  const stateless = [...served(values.Topic).map(nameOf), ...views];
-  if (sow && stateless.length > 0) {
-    report.notice(
-      sow,
-      `SOW topics and views are not supported by this version, so no state is kept for ${stateless.join(', ')}.`,
-    );
+  let complete = true;
+  function readAll<T>(elements: Element[], read: (element: Element, report: Report) => T | undefined): T[] {
+    const definitions = served(elements).map((element) => read(element, report));
+    complete &&= !definitions.includes(undefined);
+    return definitions.filter((definition) => definition !== undefined);
   }
-  const queues = served(values.Queue).flatMap((element) => readQueue(element, report) ?? []);
-  for (const queue of queues) {
-    const { text, regex } = queue.settings.underlyingTopic;
-    if (regex || !queue.targetPlace || !views.includes(text)) continue;
-    report.problem(
-      queue.targetPlace,
-      `A queue over a view (${text}) is not supported by this version.`,
-      'Put the queue over a journaled topic.',
-    );
-    queue.targetPlace = undefined;
-  }
-  return queues;
+  const sowTopics = readAll(values.Topic, readSowTopic);
+  const views = readAll(values.View, readView);
+  const queues = readAll(values.Queue, readQueue);
+  return { sowTopics, views, queues, complete };
 }

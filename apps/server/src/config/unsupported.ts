@@ -4,7 +4,6 @@ import { childText, type Element, isNamed } from './xml/element.ts';
 /** Elements that would change what a user gets, so that ignoring them is not safe, by the section they stand in. */
 export const UNSUPPORTED = {
   queue: [
-    'Filter',
     'Priority',
     'BarrierExpression',
     'OrderingKey',
@@ -15,6 +14,8 @@ export const UNSUPPORTED = {
     'MaxRetryDelay',
     'ExpirationModel',
   ],
+  sowTopic: ['Enrichment', 'History', 'KeyGenerator', 'Pattern'],
+  view: ['JoinNullEquivalency'],
   sow: ['GroupLocalQueue'],
   journal: ['Retention', 'MaxSize', 'DuplicateWindow'],
   journalTopic: ['Filter'],

@@ -21,6 +21,20 @@ export const tag = (name, ...content) => `<${name}>${content.join('')}</${name}>
 export const config = (...lines) => tag('AMPSConfig', lines.join('\n'));
 export const typed = (name, type = 'json') => tag('Name', name) + tag('MessageType', type);
 export const queue = (name, ...extra) => tag('SOW', tag('Queue', typed(name), ...extra));
+export const fields = (name, ...texts) => tag(name, ...texts.map((text) => tag('Field', text)));
+export const sowTopic = (name, ...extra) => tag('SOW', tag('Topic', typed(name), tag('Key', '/id'), ...extra));
+export const view = (name, source, ...extra) =>
+  tag(
+    'SOW',
+    tag(
+      'View',
+      typed(name),
+      tag('UnderlyingTopic', source),
+      fields('Projection', '/id'),
+      fields('Grouping', '/id'),
+      ...extra,
+    ),
+  );
 export const journaled = (name, type = 'json') => tag('TransactionLog', tag('Topic', typed(name, type)));
 export const transport = (...content) => tag('Transports', tag('Transport', ...content));
 

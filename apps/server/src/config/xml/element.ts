@@ -16,6 +16,8 @@ export interface Element extends Place {
   /** Trimmed. `null` if a variable in it is unset, which is reported already. */
   text: string | null;
   textStart: Position;
+  /** The start of the text as the file has it, with its references. Unset for CDATA. */
+  source?: string;
 }
 
 export function isNamed({ element }: Element, ...names: string[]): boolean {
@@ -36,7 +38,9 @@ export function advance({ line, column }: Position, over: string): Position {
   return { line: line + lines.length - 1, column: (lines.length > 1 ? 1 : column) + lines.at(-1)!.length };
 }
 
-/** The place of a character of the element's text. A reference or variable before it on its line shifts the column. */
-export function placeInText({ file, element, text, textStart }: Element, offset: number): Place {
-  return { file, element, ...advance(textStart, (text ?? '').slice(0, offset)) };
+/** The place of a character of the element's text. A variable before it on its line shifts the column. */
+export function placeInText({ file, element, text, textStart, source = '' }: Element, offset: number): Place {
+  const written = (source.match(/&#?\w+;|\r\n?|./gs) ?? []).slice(0, offset);
+  const before = written.join('').replace(/\r\n?/g, '\n') + (text ?? '').slice(written.length, offset);
+  return { file, element, ...advance(textStart, before) };
 }

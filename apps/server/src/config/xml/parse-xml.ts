@@ -39,6 +39,7 @@ export function parseXml(xml: string, file: string, report: Report): Element | u
     if (!element) return;
     if (text.trim() !== '' && element.text?.trim() === '') {
       element.textStart = advance(cursor, opener + text.slice(0, text.length - text.trimStart().length));
+      if (opener === '') element.source = xml.slice(cursorOffset, parser.position - 1).trimStart();
     }
     element.text += text;
   };

@@ -1,0 +1,36 @@
+import { compileField, compileFilter, ExpressionError } from '@millrace/expression';
+import { MillraceError } from '@millrace/protocol';
+import type { Place } from './config-error.ts';
+import { type Report, ValueError } from './report.ts';
+import type { Parser } from './values.ts';
+
+/** Keeps an expression as written, once `compile` has accepted it. */
+export function expression(compile: (text: string) => unknown, example: string): Parser<string> {
+  return (text) => {
+    try {
+      compile(text);
+      return text;
+    } catch (error) {
+      if (!(error instanceof ExpressionError)) throw error;
+      const reason = error.expected.replace(/^./, (first) => first.toUpperCase()).replace(/(?<![.?])$/, '.');
+      throw new ValueError(reason, `Mend the expression at this column. An example: ${example}`, error.offset);
+    }
+  };
+}
+
+export const filterExpression = expression(compileFilter, "/region = 'EU' AND /qty &lt; 100");
+
+/** Whether a valid expression looks into the body, and not only at the message's topic, size or time. */
+export function usesPaths(text: string): boolean {
+  return compileField(`(${text}) AS /value`, ['']).bare.some((term) => !term.endsWith('()'));
+}
+
+/** Reports what is wrong with a definition as a whole, by building what it defines. */
+export function checkDefinition(build: () => unknown, place: Place, report: Report): void {
+  try {
+    build();
+  } catch (error) {
+    if (!(error instanceof MillraceError)) throw error;
+    report.problem(place, error.message, 'Mend the definition. docs/sow-and-views.md has the rules and examples.');
+  }
+}

@@ -37,6 +37,11 @@ export function checkTopic(topic: string): string {
   throw badArgument('A topic', `a string of 1 to ${TOPIC_LENGTH_MAX} characters`, topic);
 }
 
+export function checkString(name: string, value: string): string {
+  if (typeof value !== 'string') throw badArgument(name, 'a string', value);
+  return value;
+}
+
 export function checkFunction(name: string, value: unknown): void {
   if (typeof value !== 'function') throw badArgument(name, 'a function', value);
 }

@@ -14,7 +14,8 @@ import type { Platform } from './platform.ts';
 import { Feed, type FeedContext } from './receiving/feed.ts';
 import { FeedConsumer, logHandlerError } from './receiving/feed-consumer.ts';
 import { FeedSubscription } from './receiving/feed-subscription.ts';
-import { SELECTION_OPTIONS, selectTopic, toSelection } from './receiving/selection.ts';
+import { SELECTION_OPTIONS, selectTopic, toQuery, toSelection } from './receiving/selection.ts';
+import { deleteMatching } from './sending/delete-matching.ts';
 import { Outbox, type OutboxSettings, unreachableError } from './sending/outbox.ts';
 import { Publisher } from './sending/publisher.ts';
 import { groupBookmarks, settleBookmarks } from './sending/settle-bookmarks.ts';
@@ -24,19 +25,21 @@ import type {
   ClientEvent,
   ConsumeOptions,
   Consumer,
+  FilterTarget,
   Message,
   PublishOptions,
   PublishResult,
   QueueMessage,
   SowDeleteTarget,
+  SowOptions,
   SubscribeOptions,
   Subscription,
 } from './types.ts';
 import { deferred, onAbort, runWithin } from './waiting.ts';
 
 const SUBSCRIBE_OPTIONS = [...SELECTION_OPTIONS, 'signal'];
-const CONSUME_OPTIONS = ['concurrency', 'maxBacklog', 'onError', 'signal'];
-const SOW_DELETE_OPTIONS = ['bookmarks', 'cancel'];
+const CONSUME_OPTIONS = ['filter', 'concurrency', 'maxBacklog', 'onError', 'signal'];
+const SOW_DELETE_OPTIONS = ['bookmarks', 'cancel', 'filter', 'queuesOnly'];
 
 /** Joins the link, the sending side and the subscriptions behind the public interface. */
 export class MillraceClient implements Client {
@@ -88,11 +91,19 @@ export class MillraceClient implements Client {
     }
   }
 
-  // Not async, which would cost a second promise for each message.
   publish(topic: string, data: unknown, options?: PublishOptions): Promise<PublishResult> {
+    return this.#publish(topic, data, options, false);
+  }
+
+  deltaPublish(topic: string, data: unknown, options?: PublishOptions): Promise<PublishResult> {
+    return this.#publish(topic, data, options, true);
+  }
+
+  // Not async, which would cost a second promise for each message.
+  #publish(topic: string, data: unknown, options: PublishOptions | undefined, delta: boolean): Promise<PublishResult> {
     if (this.#stoppedBy) return Promise.reject(this.#stoppedBy);
     try {
-      return this.#publisher.publish(topic, data, options);
+      return this.#publisher.publish(topic, data, options, delta);
     } catch (error) {
       return Promise.reject(error);
     }
@@ -104,11 +115,11 @@ export class MillraceClient implements Client {
     options: ConsumeOptions<T> = {},
   ): Promise<Consumer> {
     checkOptions('consume', options, CONSUME_OPTIONS);
-    const { concurrency = 1, maxBacklog = concurrency, onError = logHandlerError, signal } = options;
+    const { filter, concurrency = 1, maxBacklog = concurrency, onError = logHandlerError, signal } = options;
     checkFunction('The handler', handler);
     checkFunction('onError', onError);
     checkInteger('concurrency', concurrency, 1);
-    const selection = { topic: checkTopic(queue), queuesOnly: true, ...toSelection({ maxBacklog }) };
+    const selection = { topic: checkTopic(queue), queuesOnly: true, ...toSelection({ filter, maxBacklog }) };
     const feed = this.#addFeed(selection, signal, true);
     const consumer = new FeedConsumer(this.#clock, feed, { handler, onError, concurrency, timeoutMs: this.#timeoutMs });
     await this.#openFeed(feed, signal, consumer);
@@ -121,23 +132,43 @@ export class MillraceClient implements Client {
     return consumer;
   }
 
-  subscribe<T>(
-    topic: string | RegExp,
-    options: SubscribeOptions & { maxBacklog: number },
-  ): Promise<Subscription<QueueMessage<T>>>;
-  subscribe<T>(topic: string | RegExp, options?: SubscribeOptions): Promise<Subscription<Message<T>>>;
-  async subscribe<T>(topic: string | RegExp, options: SubscribeOptions = {}): Promise<Subscription<Message<T>>> {
+  /** The overloads of `Client.subscribe` say which item goes with which options. */
+  async subscribe<Item>(topic: string | RegExp, options: SubscribeOptions = {}): Promise<Subscription<Item>> {
     checkOptions('subscribe', options, SUBSCRIBE_OPTIONS);
     const feed = this.#addFeed({ ...selectTopic(topic), ...toSelection(options) }, options.signal, false);
-    const subscription = new FeedSubscription<T>(feed);
+    const subscription = new FeedSubscription<Item>(feed);
     await this.#openFeed(feed, options.signal, subscription);
     return subscription;
+  }
+
+  sow<T>(topic: string, options: SowOptions = {}): AsyncIterable<Message<T>> {
+    return { [Symbol.asyncIterator]: () => this.#query<T>(topic, options) };
+  }
+
+  async *#query<T>(topic: string, options: SowOptions): AsyncGenerator<Message<T>> {
+    const selection = toQuery(topic, options);
+    const { signal } = options;
+    const feed = this.#addFeed(selection, signal, false);
+    const records = new FeedSubscription<Message<T>>(feed);
+    await this.#openFeed(feed, signal, records);
+    for await (const record of records) {
+      checkSignal(signal);
+      yield record;
+    }
+    // A result that was cut short must not pass for a whole one.
+    if (!feed.wasClosed) return;
+    checkSignal(signal);
+    throw this.#stoppedBy ?? closedError();
   }
 
   async sowDelete(topic: string, which: SowDeleteTarget): Promise<{ count: number }> {
     if (this.#stoppedBy) throw this.#stoppedBy;
     checkTopic(topic);
     checkOptions('sowDelete', which, SOW_DELETE_OPTIONS);
+    if (!('bookmarks' in which) || which.bookmarks === undefined) {
+      return { count: await deleteMatching(this.#outbox, topic, which as FilterTarget) };
+    }
+    checkOptions('sowDelete with bookmarks', which, ['bookmarks', 'cancel']);
     const { bookmarks, cancel = false } = which;
     checkBoolean('cancel', cancel);
     const groups = groupBookmarks(bookmarks);
@@ -204,6 +235,7 @@ export class MillraceClient implements Client {
   #received(event: ServerEvent): void {
     if (event.op === 'messages') this.#feeds.get(event.sub)?.receive(event);
     else if (event.op === 'end') this.#feeds.get(event.sub)?.end();
+    else if (event.op === 'oof' || event.op === 'snapshot') this.#feeds.get(event.sub)?.notice(event);
     else if (event.op === 'lost') this.#feeds.get(event.sub)?.leases.lose(event);
     else if (event.op === 'ok' || (event.op === 'error' && event.id !== undefined)) this.#outbox.answer(event);
     else if (event.op === 'error') this.#feeds.get(event.sub!)?.end(new MillraceError(event.code, event.message));

@@ -4,6 +4,7 @@ import type { Client, ConnectOptions } from './types.ts';
 
 export { type ErrorCode, type MessageType, MillraceError } from '@millrace/protocol';
 export type * from './types.ts';
+export { type FilterValue, where } from './where.ts';
 
 /** Connects to the first of the addresses that answers, and stays connected until `close`. */
 export function connect(url: string | string[], options?: ConnectOptions): Promise<Client> {

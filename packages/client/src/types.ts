@@ -1,4 +1,4 @@
-import type { MessageType, MillraceError } from '@millrace/protocol';
+import type { MessageType, MillraceError, OutOfFocusReason } from '@millrace/protocol';
 
 export interface ConnectOptions {
   /** What the server calls this client in its logs. */
@@ -25,7 +25,30 @@ export interface PublishResult {
   bookmark: string | null;
 }
 
-export interface SubscribeOptions {
+export interface Aggregation {
+  /** The fields of each result, such as `SUM(/qty) AS /total`. */
+  projection?: string[];
+  /** The paths whose values make a group. */
+  grouping?: string[];
+}
+
+export interface SowOptions extends Aggregation {
+  filter?: string;
+  /** Such as `/price DESC, /id`. */
+  orderBy?: string;
+  /** The most records to return. */
+  topN?: number;
+  /** Ends the query, which then throws `aborted`. */
+  signal?: AbortSignal;
+}
+
+export interface SubscribeOptions extends Aggregation {
+  /** Only messages that match. An empty string is no filter. */
+  filter?: string;
+  /** Begins with a snapshot, and tells when a record leaves the focus. It leases nothing. */
+  sow?: boolean;
+  /** Gives only the fields that changed. A queue gives each message whole. */
+  delta?: boolean;
   /** How many leases to hold at once. Default 1. */
   maxBacklog?: number;
   /** Replays from after a bookmark, from `'0'` (the start), from `'0|1|'` (now) or from a time. */
@@ -41,6 +64,8 @@ export interface ReplaceOptions extends Omit<SubscribeOptions, 'signal'> {
 }
 
 export interface ConsumeOptions<T = unknown> {
+  /** Only messages that match. The rest stay in the queue. */
+  filter?: string;
   /** How many handlers run at once. Default 1. */
   concurrency?: number;
   /** How many messages to hold, running or waiting. Default: the concurrency. */
@@ -51,7 +76,15 @@ export interface ConsumeOptions<T = unknown> {
   signal?: AbortSignal;
 }
 
-export interface SowDeleteTarget {
+export type SowDeleteTarget = BookmarksTarget | FilterTarget;
+
+export interface FilterTarget {
+  filter: string;
+  /** Refuses with `not_a_queue`, in place of deleting a SOW topic's records. */
+  queuesOnly?: boolean;
+}
+
+export interface BookmarksTarget {
   bookmarks: string[];
   /** Returns the leases that this client holds, in place of acking. */
   cancel?: boolean;
@@ -63,6 +96,9 @@ export interface Client extends AsyncDisposable {
   /** Resolves once the message is on disk. */
   publish(topic: string, data: unknown, options?: PublishOptions): Promise<PublishResult>;
 
+  /** Merges the message into the SOW record with its key. With no such record, it is a publish. */
+  deltaPublish(topic: string, data: unknown, options?: PublishOptions): Promise<PublishResult>;
+
   /** Queues only. Acks when the handler returns, cancels when it throws, and keeps its leases alive meanwhile. */
   consume<T = unknown>(
     queue: string,
@@ -72,11 +108,26 @@ export interface Client extends AsyncDisposable {
 
   subscribe<T = unknown>(
     topic: string | RegExp,
+    options: SubscribeOptions & ({ sow: true } | { projection: string[] } | { grouping: string[] }),
+  ): Promise<Subscription<Update<T>>>;
+  subscribe<T = unknown>(
+    topic: string | RegExp,
+    options: SubscribeOptions & { maxBacklog: number; delta: true },
+  ): Promise<Subscription<QueueMessage<T> & { kind: 'record'; key: string }>>;
+  subscribe<T = unknown>(
+    topic: string | RegExp,
+    options: SubscribeOptions & { delta: true },
+  ): Promise<Subscription<Update<T>>>;
+  subscribe<T = unknown>(
+    topic: string | RegExp,
     options: SubscribeOptions & { maxBacklog: number },
   ): Promise<Subscription<QueueMessage<T>>>;
   subscribe<T = unknown>(topic: string | RegExp, options?: SubscribeOptions): Promise<Subscription<Message<T>>>;
 
-  /** Acks queue messages by bookmark. The count is of the messages that it changed. */
+  /** Reads a SOW topic, a view or a queue's available messages, and changes nothing. Each loop runs the query. */
+  sow<T = unknown>(topic: string, options?: SowOptions): AsyncIterable<Message<T>>;
+
+  /** Acks queue messages or deletes SOW records. The count is of those that it changed. */
   sowDelete(topic: string, which: SowDeleteTarget): Promise<{ count: number }>;
 
   /** Returns a function that removes the listener. */
@@ -132,6 +183,13 @@ export interface QueueMessage<T = unknown> extends Message<T> {
   /** Starts the lease period again. */
   extend(): Promise<Outcome>;
 }
+
+/** What a subscription with `sow`, `delta`, `projection` or `grouping` gives. A reconnect brings a new snapshot. */
+export type Update<T = unknown> =
+  | (Message<T> & { kind: 'record'; key: string })
+  | (Message<Partial<T>> & { kind: 'delta'; key: string })
+  | { kind: 'oof'; key: string; reason: OutOfFocusReason }
+  | { kind: 'snapshot-begin' | 'snapshot-end' };
 
 /** Never a rejection, so that an ack need not be awaited. A refusal is also an error event. */
 export type Outcome = { status: 'done' | 'lease-lost' | 'unknown' } | { status: 'refused'; error: MillraceError };

@@ -132,6 +132,8 @@ export interface Delete extends Resendable {
   op: 'delete';
   topic: string;
   filter: string;
+  /** Refuse with `not_a_queue` a name that is not a queue. */
+  queuesOnly?: boolean;
 }
 
 export interface Ping {

@@ -82,7 +82,7 @@ export class FeedConsumer<T> implements Consumer {
 
   #run(): void {
     while (!this.#paused && this.#running < this.#settings.concurrency) {
-      const message = this.#feed.take<T>();
+      const message = this.#feed.take();
       if (!message) break;
       this.#handle(message as LeasedMessage<T>);
     }

@@ -1,18 +1,18 @@
 import { checkOptions } from '../checks.ts';
 import { Fifo } from '../fifo.ts';
-import type { Message, ReplaceOptions, Subscription } from '../types.ts';
+import type { ReplaceOptions, Subscription } from '../types.ts';
 import { type Deferred, deferred, ignore } from '../waiting.ts';
 import type { Feed } from './feed.ts';
 import { SELECTION_OPTIONS, toSelection } from './selection.ts';
 
 const REPLACE_OPTIONS = ['topic', ...SELECTION_OPTIONS];
 
-type Step<T> = IteratorResult<Message<T>, undefined>;
+type Step<Item> = IteratorResult<Item, undefined>;
 
 /** A feed as an async iterable. Several loops may share it, and each message goes to one of them. */
-export class FeedSubscription<T> implements Subscription<Message<T>> {
+export class FeedSubscription<Item> implements Subscription<Item> {
   readonly #feed: Feed;
-  readonly #readers = new Fifo<Deferred<Step<T>>>();
+  readonly #readers = new Fifo<Deferred<Step<Item>>>();
   #replacing: Promise<void> | undefined;
 
   constructor(feed: Feed) {
@@ -45,17 +45,17 @@ export class FeedSubscription<T> implements Subscription<Message<T>> {
     return this.close();
   }
 
-  [Symbol.asyncIterator](): AsyncIterator<Message<T>, undefined> {
+  [Symbol.asyncIterator](): AsyncIterator<Item, undefined> {
     return {
       next: () => this.#next(),
       return: () => this.close().then(() => ({ done: true, value: undefined })),
     };
   }
 
-  #next(): Promise<Step<T>> {
-    const value = this.#readers.first ? undefined : this.#feed.take<T>();
+  #next(): Promise<Step<Item>> {
+    const value = this.#readers.first ? undefined : (this.#feed.take() as Item | undefined);
     if (value) return Promise.resolve({ done: false, value });
-    const reader = deferred<Step<T>>();
+    const reader = deferred<Step<Item>>();
     this.#readers.push(reader);
     this.#serveReaders();
     return reader.promise;
@@ -64,7 +64,7 @@ export class FeedSubscription<T> implements Subscription<Message<T>> {
   #serveReaders(): void {
     const feed = this.#feed;
     while (this.#readers.first) {
-      const value = feed.take<T>();
+      const value = feed.take() as Item | undefined;
       if (!value && !feed.isExhausted) return;
       const reader = this.#readers.shift()!;
       if (value) reader.resolve({ done: false, value });

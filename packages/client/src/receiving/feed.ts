@@ -5,15 +5,17 @@ import {
   type MessageType,
   MillraceError,
   type Ok,
+  type OutOfFocus,
   type Selection,
+  type Snapshot,
 } from '@millrace/protocol';
 import { type Call, requestBytes } from '../sending/call.ts';
 import type { Outbox } from '../sending/outbox.ts';
 import type { Settler } from '../sending/settler.ts';
+import type { Message } from '../types.ts';
 import { deferred, ignore } from '../waiting.ts';
-import { Inbox } from './inbox.ts';
+import { Inbox, type Notice } from './inbox.ts';
 import { LeaseTable } from './lease-table.ts';
-import type { ReceivedMessage } from './received-message.ts';
 
 /** How long the application may take messages before acks, heartbeats and news of lost leases get their turn. */
 const SLICE_MS = 5;
@@ -42,6 +44,7 @@ export class Feed {
   #selection: Selection;
   #state: 'opening' | 'live' | 'interrupted' | 'ended' = 'opening';
   #closing = false;
+  #receivedAny = false;
   /** The first subscribe, or a replace, while it is unanswered. */
   #setup: Call | undefined;
   #sliceEndMs = 0;
@@ -57,6 +60,10 @@ export class Feed {
   /** Resolves once nothing more will arrive. */
   get ended(): Promise<void> {
     return this.#ended.promise;
+  }
+
+  get wasClosed(): boolean {
+    return this.#closing;
   }
 
   get isExhausted(): boolean {
@@ -99,31 +106,42 @@ export class Feed {
 
   receive(delivery: Delivery): void {
     if (this.#state === 'ended' || delivery.sizes.length === 0) return;
-    const { clock, messageType, settler } = this.#context;
+    const { messageType, settler } = this.#context;
     const leases = delivery.queue === undefined ? undefined : this.leases.add(delivery);
     if (!leases && delivery.seqs && this.#selection.bookmark !== undefined) {
       this.#selection.bookmark = formatBookmark(delivery.epoch!, delivery.seqs.at(-1)!);
     }
     if (this.#closing) this.leases.loseAll('its subscription closed');
-    if (this.#inbox.isEmpty && !this.#resting) this.#sliceEndMs = clock.monotonicMs() + SLICE_MS;
-    this.#inbox.push({ delivery, messageType, settler, leases });
+    this.#receivedAny = true;
+    this.#startSlice();
+    const keyed = delivery.keys !== undefined || this.#selection.delta === true;
+    this.#inbox.push({ delivery, messageType, settler, leases, keyed });
+    this.onReadable();
+  }
+
+  notice(event: OutOfFocus | Snapshot): void {
+    if (this.#state === 'ended') return;
+    this.#startSlice();
+    if (event.op === 'snapshot') this.#inbox.pushNotice({ kind: `snapshot-${event.phase}` });
+    else for (const key of event.keys) this.#inbox.pushNotice({ kind: 'oof', key, reason: event.reason });
     this.onReadable();
   }
 
   /** Gives the next message. If it gives none, `onReadable` says when to ask again. */
-  take<T>(): ReceivedMessage<T> | undefined {
+  take(): Message | Notice | undefined {
     if (this.#resting || this.#inbox.isEmpty) return undefined;
     if (this.#context.clock.monotonicMs() > this.#sliceEndMs) {
       this.#rest();
       return undefined;
     }
-    const message = this.#inbox.take<T>(this.#closing);
+    const message = this.#inbox.take(this.#closing);
     this.#returnCredit();
     return message;
   }
 
   disconnected(): void {
-    if (this.#state === 'live') this.#state = 'interrupted';
+    if (this.#state === 'live' && this.#selection.query) this.#restartQuery();
+    else if (this.#state === 'live') this.#state = 'interrupted';
     this.leases.loseAll('the connection was lost');
   }
 
@@ -163,6 +181,22 @@ export class Feed {
     this.leases.loseAll('its subscription ended');
     this.#ended.resolve();
     this.onReadable();
+  }
+
+  /** Unlike a subscription, a query waits through an outage only as long as any other call. */
+  #restartQuery(): void {
+    if (this.#receivedAny) {
+      this.end(
+        new MillraceError('connection_lost', 'The connection was lost partway through the query. Run it again.'),
+      );
+      return;
+    }
+    this.#state = 'opening';
+    this.open().catch(ignore);
+  }
+
+  #startSlice(): void {
+    if (this.#inbox.isEmpty && !this.#resting) this.#sliceEndMs = this.#context.clock.monotonicMs() + SLICE_MS;
   }
 
   #subscribeCall(kind: Call['kind'], opened: () => void, reject: (error: MillraceError) => void): Call {
@@ -206,8 +240,8 @@ export class Feed {
   }
 }
 
-function selectionBytes({ topic, bookmark = '' }: Selection): number {
-  return requestBytes(topic + bookmark);
+function selectionBytes(selection: Selection): number {
+  return requestBytes(JSON.stringify(selection));
 }
 
 function closedError(): MillraceError {

@@ -1,14 +1,19 @@
 import { creditCost } from '@millrace/protocol';
 import { Fifo } from '../fifo.ts';
+import type { Message, Update } from '../types.ts';
+import { KeyedMessage, LeasedRecord } from './keyed-messages.ts';
 import { LeasedMessage } from './leased-message.ts';
 import { type Arrival, ReceivedMessage } from './received-message.ts';
 
 const WINDOW_BYTES = 4 * 1024 * 1024;
 const CREDIT_BYTES_MIN = WINDOW_BYTES / 4;
 
+/** An update that is not a message. */
+export type Notice = Exclude<Update, Message>;
+
 /** Messages that the application has yet to take, and the credit that keeps them within a window. */
 export class Inbox {
-  readonly #arrivals = new Fifo<Arrival>();
+  readonly #arrivals = new Fifo<Arrival | Notice>();
   /** The next message of the first arrival. */
   #index = 0;
   #offset = 0;
@@ -28,13 +33,25 @@ export class Inbox {
     this.#arrivals.push(arrival);
   }
 
+  pushNotice(notice: Notice): void {
+    this.#bufferedCost += noticeCost(notice);
+    this.#credit -= noticeCost(notice);
+    this.#arrivals.push(notice);
+  }
+
   /**
    * Gives the next message, dropping those whose lease has ended. Once the subscription is closing, it gives only
    * at-most-once messages, which nobody else can get.
    */
-  take<T>(closing: boolean): ReceivedMessage<T> | undefined {
+  take(closing: boolean): Message | Notice | undefined {
     for (let arrival = this.#arrivals.first; arrival; arrival = this.#arrivals.first) {
-      const { delivery, leases } = arrival;
+      if ('kind' in arrival) {
+        this.#arrivals.shift();
+        this.#bufferedCost -= noticeCost(arrival);
+        if (closing) continue;
+        return arrival;
+      }
+      const { delivery, leases, keyed } = arrival;
       const index = this.#index++;
       const offset = this.#offset;
       const size = delivery.sizes[index]!;
@@ -45,9 +62,11 @@ export class Inbox {
         this.#index = this.#offset = 0;
       }
       if (leases) {
-        if (delivery.atMostOnce || leases.isHeld(index)) return new LeasedMessage(arrival, index, offset);
-      } else if (!closing) {
-        return new ReceivedMessage(arrival, index, offset);
+        if (!delivery.atMostOnce && !leases.isHeld(index)) continue;
+        return keyed ? new LeasedRecord(arrival, index, offset) : new LeasedMessage(arrival, index, offset);
+      }
+      if (!closing) {
+        return keyed ? new KeyedMessage(arrival, index, offset) : new ReceivedMessage(arrival, index, offset);
       }
     }
     return undefined;
@@ -66,4 +85,8 @@ export class Inbox {
     this.#credit += room;
     return room;
   }
+}
+
+function noticeCost({ kind }: Notice): number {
+  return kind === 'oof' ? creditCost(0) : 0;
 }

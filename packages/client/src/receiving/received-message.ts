@@ -11,6 +11,8 @@ export interface Arrival {
   readonly settler: Settler;
   /** Present for a queue's messages. */
   readonly leases: Leases | undefined;
+  /** Whether its messages have a `kind` and a `key`. */
+  readonly keyed: boolean;
 }
 
 const UNDECODED = Symbol('undecoded');

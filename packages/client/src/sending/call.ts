@@ -13,6 +13,8 @@ export interface Call {
   readonly bytes: number;
   /** Called for each sending, with the same arguments. */
   request(id: number, floor: number): Request;
+  /** Called before `resolve` if the reply refuses some of the messages. Gives the error for a `flush` to report. */
+  refuseSome?(refused: NonNullable<Ok['refused']>, flushed: boolean): MillraceError | undefined;
   resolve(reply: Ok): void;
   reject(error: MillraceError, circumstances: Circumstances): void;
 }

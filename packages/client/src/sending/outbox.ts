@@ -167,8 +167,9 @@ export class Outbox {
       return;
     }
     this.#remove(entry);
+    const error = reply.refused ? entry.call.refuseSome?.(reply.refused, entry.flushes !== undefined) : undefined;
     entry.call.resolve(reply);
-    for (const flush of entry.flushes ?? []) flush();
+    for (const flush of entry.flushes ?? []) flush(error);
   }
 
   /** Waits for every write asked for so far, then rejects with the first error among them. */

@@ -1,4 +1,4 @@
-import { formatBookmark, type MessageOptions, type MillraceError, type Ok, type Publish } from '@millrace/protocol';
+import { formatBookmark, type MessageOptions, MillraceError, type Ok, type Publish } from '@millrace/protocol';
 import type { PublishResult } from '../types.ts';
 import { deferred, ignore } from '../waiting.ts';
 import { type Call, type Circumstances, requestBytes } from './call.ts';
@@ -12,6 +12,7 @@ const NO_BODIES = new Uint8Array(0);
 export class PublishBatch implements Call {
   readonly kind = 'write';
   readonly topic: string;
+  readonly delta: boolean;
   bytes: number;
   /** Set when the batch is sealed. */
   bodies: Uint8Array = NO_BODIES;
@@ -20,9 +21,12 @@ export class PublishBatch implements Call {
   #options: (MessageOptions | null)[] | undefined;
   readonly #reply = deferred<Ok>();
   readonly #results: Promise<PublishResult>[] = [];
+  #errors: Map<number, MillraceError> | undefined;
   #answered = 0;
+  #stored = 0;
 
-  constructor(topic: string) {
+  constructor(topic: string, delta: boolean) {
+    this.delta = delta;
     this.topic = topic;
     this.bytes = requestBytes(topic);
   }
@@ -43,7 +47,15 @@ export class PublishBatch implements Call {
 
   request(id: number, floor: number): Publish {
     const { topic, bodies } = this;
-    return { op: 'publish', id, floor, topic, sizes: this.#sizes, bodies, options: this.#options };
+    const publish: Publish = { op: 'publish', id, floor, topic, sizes: this.#sizes, bodies, options: this.#options };
+    if (this.delta) publish.delta = true;
+    return publish;
+  }
+
+  refuseSome(refused: NonNullable<Ok['refused']>, flushed: boolean): MillraceError | undefined {
+    this.#errors = new Map(refused.map(({ index, code, message }) => [index, new MillraceError(code, message)]));
+    if (flushed) for (const { index } of refused) this.#results[index]?.catch(ignore);
+    return this.#errors.values().next().value;
   }
 
   resolve(reply: Ok): void {
@@ -60,7 +72,9 @@ export class PublishBatch implements Call {
   }
 
   // A promise runs its callbacks in the order they were added, so one function can serve every message.
-  readonly #nextResult = ({ epoch, first }: Ok): PublishResult => ({
-    bookmark: epoch === undefined ? null : formatBookmark(epoch, first! + this.#answered++),
-  });
+  readonly #nextResult = ({ epoch, first }: Ok): PublishResult => {
+    const error = this.#errors?.get(this.#answered++);
+    if (error) throw error;
+    return { bookmark: epoch === undefined ? null : formatBookmark(epoch, first! + this.#stored++) };
+  };
 }

@@ -28,7 +28,7 @@ export class Publisher {
   }
 
   /** Throws if the message is refused here, in which case the batch is as it was. */
-  publish(topic: string, data: unknown, given: PublishOptions | undefined): Promise<PublishResult> {
+  publish(topic: string, data: unknown, given: PublishOptions | undefined, delta: boolean): Promise<PublishResult> {
     checkTopic(topic);
     const options = given === undefined ? null : toMessageOptions(given);
     const overheadBytes = MESSAGE_OVERHEAD_BYTES + messageOptionsBytes(options);
@@ -38,7 +38,7 @@ export class Publisher {
       body = encodeUtf8(body);
       sizeMax = body.length;
     }
-    this.#makeRoom(topic, sizeMax + overheadBytes);
+    this.#makeRoom(topic, delta, sizeMax + overheadBytes);
 
     const alone = sizeMax > BATCH_BYTES_MAX;
     let size = sizeMax;
@@ -46,7 +46,7 @@ export class Publisher {
     else if (!alone) this.#bodies.set(body, this.#bodiesLength);
     this.#checkSize(size, (this.#batch?.bytes ?? requestBytes(topic)) + size + overheadBytes);
 
-    const batch = this.#batch ?? this.#open(topic);
+    const batch = this.#batch ?? this.#open(topic, delta);
     const result = batch.add(size, options, size + overheadBytes);
     if (alone) batch.bodies = new Uint8Array(body as Uint8Array);
     else this.#bodiesLength += size;
@@ -54,10 +54,10 @@ export class Publisher {
     return result;
   }
 
-  #makeRoom(topic: string, bytes: number): void {
+  #makeRoom(topic: string, delta: boolean, bytes: number): void {
     const batch = this.#batch;
     if (!batch) return;
-    if (batch.topic !== topic) this.#seal();
+    if (batch.topic !== topic || batch.delta !== delta) this.#seal();
     else if (batch.bytes + bytes > Math.min(BATCH_BYTES_MAX, this.#outbox.limits.frameBytesMax)) this.#sendNow();
   }
 
@@ -73,8 +73,8 @@ export class Publisher {
     this.#outbox.checkRoom(batchBytes);
   }
 
-  #open(topic: string): PublishBatch {
-    this.#batch = new PublishBatch(topic);
+  #open(topic: string, delta: boolean): PublishBatch {
+    this.#batch = new PublishBatch(topic, delta);
     this.#outbox.schedule();
     return this.#batch;
   }

@@ -1,0 +1,27 @@
+import { badArgument, checkBoolean, checkOptions } from '../checks.ts';
+import type { FilterTarget } from '../types.ts';
+import { requestBytes } from './call.ts';
+import type { Outbox } from './outbox.ts';
+
+/** Enqueues the request before it returns, or throws. The promise gives how many messages or records it removed. */
+export function deleteMatching(outbox: Outbox, topic: string, which: FilterTarget): Promise<number> {
+  checkOptions('sowDelete without bookmarks', which, ['filter', 'queuesOnly']);
+  const { filter, queuesOnly } = which;
+  // Elsewhere an empty filter selects everything, which here would make a slip costly.
+  if (typeof filter !== 'string' || filter.trim() === '') {
+    throw badArgument('filter', 'an expression ("1=1" matches everything)', filter);
+  }
+  if (queuesOnly !== undefined) checkBoolean('queuesOnly', queuesOnly);
+  const bytes = requestBytes(topic + filter);
+  outbox.seal();
+  outbox.checkRoom(bytes);
+  return new Promise((resolve, reject) => {
+    outbox.enqueue({
+      kind: 'write',
+      bytes,
+      request: (id, floor) => ({ op: 'delete', id, floor, topic, filter, queuesOnly }),
+      resolve: (reply) => resolve(reply.count ?? 0),
+      reject,
+    });
+  });
+}

@@ -10,6 +10,7 @@ import { workQueue } from './work-queue.ts';
 const PRINT_BACKLOG = 1000;
 
 interface ConsumeFlags extends ClientFlags {
+  filter?: string;
   count?: number;
   concurrency?: number;
 }
@@ -21,6 +22,7 @@ export function addConsume(program: Command): void {
     .usage('[options] <queue> [-- command...]')
     .argument('<queue>', 'the queue')
     .argument('[command...]', 'run once for each message, with the message on its standard input')
+    .option('--filter <filter>', 'take only messages that match; the rest stay in the queue')
     .option('--count <n>', 'stop after this many messages', positiveInteger)
     .option(
       '--concurrency <n>',
@@ -40,6 +42,7 @@ async function consume(client: Client, queue: string, argv: string[], flags: Con
     work: argv.length > 0 ? commandRunner(argv) : print,
     concurrency: flags.concurrency ?? (argv.length > 0 ? 1 : PRINT_BACKLOG),
     count: flags.count ?? Number.POSITIVE_INFINITY,
+    filter: flags.filter,
     stop,
   });
   if (cancelled > 0 && !stop.aborted) {

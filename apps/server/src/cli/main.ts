@@ -6,8 +6,10 @@ import { addConsume } from './consume.ts';
 import { addInit } from './init.ts';
 import { isBrokenPipe } from './line-printer.ts';
 import { addPublish } from './publish.ts';
+import { addPurge } from './purge.ts';
 import { addReplay } from './replay.ts';
 import { addServe } from './serve.ts';
+import { addSow } from './sow.ts';
 
 function fail(error: unknown): void {
   if (isBrokenPipe(error)) return;
@@ -26,6 +28,6 @@ const program = new Command('millrace')
   .version(manifest.version)
   .showHelpAfterError('Add --help to see the usage.');
 
-for (const add of [addServe, addCheck, addInit, addPublish, addConsume, addReplay]) add(program);
+for (const add of [addServe, addCheck, addInit, addPublish, addConsume, addReplay, addSow, addPurge]) add(program);
 
 await program.parseAsync().catch(fail);

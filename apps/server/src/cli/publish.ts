@@ -15,6 +15,7 @@ interface PublishFlags extends ClientFlags {
   format: InputFormat;
   header?: Record<string, string>;
   expirationMs?: number;
+  delta?: boolean;
 }
 
 export function addPublish(program: Command): void {
@@ -27,6 +28,7 @@ export function addPublish(program: Command): void {
     .addOption(
       new Option('--format <format>', 'how the input divides into messages').choices(INPUT_FORMATS).default('auto'),
     )
+    .option('--delta', 'merge each message into the SOW record with its key')
     .option('--header <name=value>', 'a header for every message; repeatable', header)
     .option('--expiration-ms <ms>', 'drop a message from its queues if it waits this long', positiveInteger);
   addClientOptions(command).action(async (topic: string, data: string | undefined, flags: PublishFlags) => {
@@ -59,7 +61,9 @@ async function openInput(data: string | undefined, file: string | undefined): Pr
 async function publish(client: Client, topic: string, input: Readable, flags: PublishFlags): Promise<void> {
   const { header: headers, expirationMs } = flags;
   const options = headers || expirationMs ? { headers, expirationMs } : undefined;
-  const window = new PublishWindow((bytes) => client.publish(topic, bytes, options));
+  const window = new PublishWindow((bytes) =>
+    flags.delta ? client.deltaPublish(topic, bytes, options) : client.publish(topic, bytes, options),
+  );
   const stop = stopSignal();
   addAbortSignal(stop, addAbortSignal(window.failed, input));
   const endProgress = showProgress(() => `${counted(window.confirmed, 'message')} confirmed`);

@@ -5,6 +5,7 @@ type Delivery = QueueMessage<unknown>;
 export interface WorkOptions {
   /** Gives true to ack and false to cancel. A rejection ends the whole run, and settles nothing. */
   work: (message: Delivery) => Promise<boolean>;
+  filter: string | undefined;
   concurrency: number;
   /** The most messages to work on. */
   count: number;
@@ -16,9 +17,9 @@ export interface WorkOptions {
 export async function workQueue(
   client: Client,
   queue: string,
-  { work, concurrency, count, stop }: WorkOptions,
+  { work, filter, concurrency, count, stop }: WorkOptions,
 ): Promise<{ acked: number; cancelled: number }> {
-  const subscription = await client.subscribe<unknown>(queue, { maxBacklog: Math.min(concurrency, count) });
+  const subscription = await client.subscribe<unknown>(queue, { filter, maxBacklog: Math.min(concurrency, count) });
   // Only a queue grants a backlog. Any other name is a live topic, where a typing mistake would wait for ever.
   if (subscription.maxBacklog === 0) {
     throw new Error(

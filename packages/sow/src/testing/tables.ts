@@ -1,0 +1,31 @@
+import { Subject } from '@millrace/expression';
+import { KeyedTable, View } from '../index.ts';
+
+export const text = (bytes) => Buffer.from(bytes).toString();
+export const body = (row) => JSON.parse(text(row.subject.bytes));
+export const bodies = (table) => [...table.rows()].map(body);
+export const json = (value, timeMs = 0) =>
+  new Subject('json', Buffer.from(typeof value === 'string' ? value : JSON.stringify(value)), 'A', timeMs);
+export const keyed = (overrides = {}) =>
+  new KeyedTable({ name: 'A', messageType: 'json', keys: ['/id'], preprocessing: [], ...overrides });
+
+let version = 0;
+
+export function publish(table, value, { delta = false, expiresAtMs = null, timeMs = 0 } = {}) {
+  const row = { ...table.prepare(json(value, timeMs), delta), seq: 0, version: ++version };
+  table.put(row, expiresAtMs);
+  return row;
+}
+
+/** A view that loads its sources, last first, and then follows them. */
+export function viewOver(tables, definition, options) {
+  const sources = tables.map((table) => table.name);
+  const defaults = { name: 'V', messageType: 'json', sources, joins: [], grouping: [], filter: null };
+  const view = new View({ ...defaults, ...definition }, options);
+  for (const [index, table] of [...tables.entries()].reverse()) {
+    for (const after of table.rows()) view.apply(index, { after });
+    table.listen((change) => view.apply(index, change));
+  }
+  view.flush(0);
+  return view;
+}

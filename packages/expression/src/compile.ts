@@ -1,0 +1,73 @@
+import { type Node, nodesOf } from './ast.ts';
+import { buildEvaluator } from './build-evaluator.ts';
+import { compareValues } from './compare.ts';
+import { FUNCTIONS } from './functions.ts';
+import type { ExpressionLimits } from './limits.ts';
+import { Parser, parseExpression } from './parser.ts';
+import type { Path } from './path.ts';
+import type { Subject } from './subject.ts';
+import { firstElement, isNull, isTrue, type Value } from './value.ts';
+
+export interface Filter {
+  text: string;
+  /** Whether the outcome for one message may change with time. */
+  usesClock: boolean;
+  matches(subject: Subject, nowMs: number): boolean;
+}
+
+export interface Order {
+  values(subject: Subject, nowMs: number): Value[];
+  compare(a: Value[], b: Value[]): number;
+}
+
+type SubjectEvaluator = (subject: Subject, nowMs: number) => Value;
+
+const NO_AGGREGATES: readonly Value[] = [];
+
+function overOneSubject(node: Node): SubjectEvaluator {
+  const evaluate = buildEvaluator(node, []);
+  return (subject, nowMs) => evaluate({ subjects: [subject], aggregates: NO_AGGREGATES, nowMs });
+}
+
+export function compileFilter(text: string, limits?: ExpressionLimits): Filter {
+  const root = parseExpression(text, limits);
+  const evaluate = overOneSubject(root);
+  return {
+    text,
+    usesClock: nodesOf(root).some((node) => node.kind === 'call' && FUNCTIONS.get(node.name)!.reads === 'clock'),
+    matches: (subject, nowMs) => isTrue(evaluate(subject, nowMs)),
+  };
+}
+
+export function compileValue(text: string, limits?: ExpressionLimits): SubjectEvaluator {
+  return overOneSubject(parseExpression(text, limits));
+}
+
+/** Compiles terms such as `/a DESC, /b`. NULL comes last in either direction. */
+export function compileOrder(text: string, limits?: ExpressionLimits): Order {
+  const parser = new Parser(text, limits);
+  const terms: SubjectEvaluator[] = [];
+  const signs: number[] = [];
+  do {
+    terms.push(overOneSubject(parser.expression()));
+    signs.push(!parser.accept('ASC') && parser.accept('DESC') ? -1 : 1);
+  } while (parser.accept(','));
+  parser.expectEnd('ASC, DESC, "," or the end');
+  return {
+    values: (subject, nowMs) => terms.map((term) => firstElement(term(subject, nowMs))),
+    compare(a, b) {
+      for (let at = 0; at < signs.length; at++) {
+        const order = compareValues(a[at]!, b[at]!);
+        if (order !== 0) return isNull(a[at]) || isNull(b[at]) ? order : order * signs[at]!;
+      }
+      return 0;
+    },
+  };
+}
+
+export function parsePath(text: string, limits?: ExpressionLimits): Path {
+  const parser = new Parser(text, limits);
+  const { path } = parser.plainPath();
+  parser.expectEnd('the end of the path');
+  return path;
+}

@@ -1,0 +1,14 @@
+export type { AggregateName } from './ast.ts';
+export type { Aggregate } from './build-evaluator.ts';
+export { compareValues } from './compare.ts';
+export * from './compile.ts';
+export * from './compile-view.ts';
+export * from './delta.ts';
+export { encodeDocument } from './document.ts';
+export * from './expression-error.ts';
+export * from './key-of.ts';
+export { BODY_DEPTH_MAX, EXPRESSION_BYTES_MAX, EXPRESSION_DEPTH_MAX, type ExpressionLimits } from './limits.ts';
+export { getPath, type Path, setPath } from './path.ts';
+export type * from './scope.ts';
+export * from './subject.ts';
+export { type Fields, isNull, isTrue, toNumber, toText, type Value } from './value.ts';

@@ -1,0 +1,34 @@
+import type { MessageType } from '@millrace/protocol';
+import { decodeDocument } from './document.ts';
+import { BODY_DEPTH_MAX } from './limits.ts';
+import type { Fields } from './value.ts';
+
+/** A message as expressions see it. Its body is parsed at most once, however many of them read it. */
+export class Subject {
+  readonly type: MessageType;
+  readonly bytes: Uint8Array;
+  readonly topic: string;
+  readonly timeMs: number;
+  readonly #bodyDepthMax: number;
+  /** Null until parsed. */
+  #document: Fields | undefined | null = null;
+
+  constructor(type: MessageType, bytes: Uint8Array, topic: string, timeMs: number, bodyDepthMax = BODY_DEPTH_MAX) {
+    this.type = type;
+    this.bytes = bytes;
+    this.topic = topic;
+    this.timeMs = timeMs;
+    this.#bodyDepthMax = bodyDepthMax;
+  }
+
+  /** Undefined if the body is binary or cannot be parsed. Callers must not change it. */
+  get document(): Fields | undefined {
+    if (this.#document === null) this.#document = decodeDocument(this.type, this.bytes, this.#bodyDepthMax);
+    return this.#document;
+  }
+
+  /** Forgets the parsed form, to save memory. */
+  release(): void {
+    this.#document = null;
+  }
+}

@@ -1,10 +1,13 @@
+import { filtered } from './scenarios/filtered.ts';
 import { latency } from './scenarios/latency.ts';
 import { memory } from './scenarios/memory.ts';
 import { standard } from './scenarios/standard.ts';
+import { unmatched } from './scenarios/unmatched.ts';
+import { view } from './scenarios/view.ts';
 import { millrace } from './systems/millrace.ts';
 import { redis } from './systems/redis.ts';
 
 /** Ratios compare the first with each of the others. */
 export const systems = [millrace, redis];
 
-export const scenarios = [standard, latency, memory];
+export const scenarios = [standard, latency, memory, filtered, unmatched, view];

@@ -2,11 +2,14 @@ import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { Arrivals, payload } from './payload.ts';
+import { Arrivals, payload, regionalPayload } from './payload.ts';
 import { report } from './report.ts';
+
+const main = fileURLToPath(new URL('../dist/main.js', import.meta.url));
 
 test('every payload is 256 bytes of JSON', () => {
   for (const id of [0, 9, 10, 9_999_999]) expect(JSON.stringify(payload(id))).toHaveLength(256);
+  expect(JSON.stringify(regionalPayload(123, 4))).toHaveLength(256);
 });
 
 test('a missing, repeated or changed message fails the run', () => {
@@ -24,10 +27,25 @@ test('the report gives medians, ranges and their ratio', () => {
 });
 
 test('a peer that is not installed is named and skipped', async () => {
-  const main = fileURLToPath(new URL('../dist/main.js', import.meta.url));
   const { stdout } = await promisify(execFile)(process.execPath, [main, '--messages', '1234', '--rounds', '1'], {
     env: { ...process.env, PATH: '/nonexistent' },
   });
   expect(stdout).toContain('Skipping redis: redis-server is not on the PATH');
   expect(stdout).toMatch(/messages\/s\n +millrace +median +[1-9]/);
+});
+
+test.each([
+  ['filtered', 'filtered / unfiltered'],
+  ['unmatched', 'behind / none'],
+  ['view', 'join large / small'],
+])('the %s scenario checks its results and reports its ratio', async (scenario, ratio) => {
+  const { stdout } = await promisify(execFile)(process.execPath, [
+    main,
+    scenario,
+    '--messages',
+    '234',
+    '--rounds',
+    '1',
+  ]);
+  expect(stdout).toMatch(new RegExp(`${ratio}\\n +millrace +median +\\d`));
 });

@@ -1,12 +1,11 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import { scenarios, systems } from './catalog.ts';
 import { formatNumber, report } from './report.ts';
-import type { Scenario } from './scenarios/scenario.ts';
+import type { Scenario, Trial } from './scenarios/scenario.ts';
 import { killOwned, type ServerProcess } from './server-process.ts';
-import type { System } from './systems/system.ts';
 import type { Figures } from './workloads.ts';
 
 interface Flags {
@@ -21,28 +20,38 @@ function count(text: string): number {
   return Number(text);
 }
 
-async function runOnce(scenario: Scenario, system: System, messages: number, scratch: string): Promise<Figures> {
-  const directory = mkdtempSync(join(scratch, `${system.name}-`));
+async function runOnce(
+  scenario: Scenario,
+  trial: Pick<Trial, 'system' | 'messages' | 'round'>,
+  scratch: string,
+): Promise<Figures> {
+  const directory = join(scratch, trial.system.name);
   const servers: ServerProcess[] = [];
-  async function start(): Promise<ServerProcess> {
-    servers.push(await system.start(directory));
+  async function start(config?: string): Promise<ServerProcess> {
+    mkdirSync(directory, { recursive: true });
+    servers.push(await trial.system.start(directory, config));
     return servers.at(-1)!;
   }
+  async function reset(): Promise<void> {
+    await Promise.all(servers.splice(0).map((server) => server.kill()));
+    rmSync(directory, { recursive: true, force: true });
+  }
   try {
-    return await scenario.run({ system, messages, start });
+    return await scenario.run({ ...trial, start, reset });
   } finally {
-    await Promise.all(servers.map((server) => server.kill()));
-    rmSync(directory, { recursive: true });
+    await reset();
   }
 }
 
 async function runScenario(scenario: Scenario, flags: Flags, scratch: string): Promise<void> {
   const { messages, rounds } = { ...scenario.defaults, ...flags };
   const wanted = flags.system ?? scenario.defaults.systems;
-  console.log(`\n${scenario.name}: ${scenario.description}; ${formatNumber(messages)} messages of 256 bytes`);
+  const unit = scenario.unit ?? 'messages of 256 bytes';
+  console.log(`\n${scenario.name}: ${scenario.description}; ${formatNumber(messages)} ${unit}`);
   const present = systems.filter((system) => {
     if (wanted && !wanted.includes(system.name)) return false;
-    const reason = system.missing();
+    const unable = scenario.needsExpressions && !system.hasExpressions;
+    const reason = unable ? 'its server has no filters or views' : system.missing();
     if (reason) console.log(`Skipping ${system.name}: ${reason}.`);
     return !reason;
   });
@@ -52,7 +61,7 @@ async function runScenario(scenario: Scenario, flags: Flags, scratch: string): P
   for (let round = 1; round <= rounds; round++) {
     // The order alternates, so that drift in the machine's speed favours no system.
     for (const system of round % 2 === 1 ? present : present.toReversed()) {
-      const figures = await runOnce(scenario, system, messages, scratch);
+      const figures = await runOnce(scenario, { system, messages, round }, scratch);
       runs.get(system.name)!.push(figures);
       const text = Object.entries(figures).map(([figure, value]) => `${formatNumber(value)} ${figure}`);
       console.error(`round ${round}/${rounds} ${system.name}: ${text.join(', ')}`);

@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import type { ContentWorkloadName } from './content-workloads.ts';
 import { owned, type ServerProcess } from './server-process.ts';
 import type { System } from './systems/system.ts';
 import type { Figures, WorkloadName } from './workloads.ts';
@@ -12,11 +13,12 @@ const PATIENCE_MS_PER_MESSAGE = 2;
 export function runClient(
   system: System,
   server: ServerProcess,
-  workload: WorkloadName,
+  workload: WorkloadName | ContentWorkloadName,
   messages: number,
+  stored = 0,
 ): Promise<Figures> {
-  const args = [CLIENT, system.name, server.address, workload, String(messages)];
-  const timeout = Math.min(PATIENCE_MS + messages * PATIENCE_MS_PER_MESSAGE, 2 ** 31 - 1);
+  const args = [CLIENT, system.name, server.address, workload, String(messages), String(stored)];
+  const timeout = Math.min(PATIENCE_MS + (messages + stored) * PATIENCE_MS_PER_MESSAGE, 2 ** 31 - 1);
   return new Promise((resolve, reject) => {
     const child = execFile(process.execPath, args, { timeout }, (error, stdout, stderr) => {
       if (!error) return resolve(JSON.parse(stdout));

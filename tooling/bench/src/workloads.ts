@@ -1,10 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { inBatches, perSecond } from './pacing.ts';
 import { Arrivals, payload } from './payload.ts';
 import { quantile } from './report.ts';
 import type { Connection } from './systems/system.ts';
 
-const BATCH = 100;
-const UNCONFIRMED_MAX = 1000;
 const PACE_MS = 1;
 
 export type Figures = Record<string, number>;
@@ -66,16 +65,6 @@ export const workloads = {
 
 export type WorkloadName = keyof typeof workloads;
 
-async function publishAll(connection: Connection, messages: number): Promise<void> {
-  let next = 0;
-  async function lane(): Promise<void> {
-    while (next < messages) {
-      await connection.publish(Array.from({ length: Math.min(BATCH, messages - next) }, () => payload(next++)));
-    }
-  }
-  await Promise.all(Array.from({ length: UNCONFIRMED_MAX / BATCH }, lane));
-}
-
-function perSecond(count: number, startMs: number): number {
-  return (count * 1000) / (performance.now() - startMs);
+function publishAll(connection: Connection, messages: number): Promise<void> {
+  return inBatches(messages, (ids) => connection.publish(ids.map(payload)));
 }

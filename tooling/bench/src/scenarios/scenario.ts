@@ -2,10 +2,37 @@ import type { ServerProcess } from '../server-process.ts';
 import type { System } from '../systems/system.ts';
 import type { Figures } from '../workloads.ts';
 
+export interface Trial {
+  system: System;
+  messages: number;
+  /** From 1. */
+  round: number;
+  /** Every server that it gives shares one directory, and is killed afterwards. `config` is an AMPSConfig's text. */
+  start(config?: string): Promise<ServerProcess>;
+  /** Kills the servers and empties their directory. */
+  reset(): Promise<void>;
+}
+
 export interface Scenario {
   name: string;
   description: string;
   defaults: { messages: number; rounds: number; systems?: string[] };
-  /** One run. Every server that `start` gives shares one directory, and is killed afterwards. */
-  run(trial: { system: System; messages: number; start(): Promise<ServerProcess> }): Promise<Figures>;
+  /** What `messages` counts, if not messages of 256 bytes. */
+  unit?: string;
+  needsExpressions?: boolean;
+  run(trial: Trial): Promise<Figures>;
+}
+
+/** Measures two cases, each on a new and empty server. They take turns at going first, so that drift favours neither. */
+export async function compare<Case>(
+  { round, start, reset }: Trial,
+  cases: readonly [Case, Case],
+  measure: (server: ServerProcess, which: Case) => Promise<Figures>,
+): Promise<[Figures, Figures]> {
+  const results: [Figures, Figures] = [{}, {}];
+  for (const index of round % 2 === 1 ? [0, 1] : [1, 0]) {
+    results[index] = await measure(await start(), cases[index]!);
+    await reset();
+  }
+  return results;
 }

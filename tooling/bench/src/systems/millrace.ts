@@ -1,5 +1,7 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { connect } from '@millrace/client';
+import { type Client, connect, type QueueMessage } from '@millrace/client';
 import type { Payload } from '../payload.ts';
 import { startServerProcess } from '../server-process.ts';
 import { BACKLOG, QUEUE, type System } from './system.ts';
@@ -9,14 +11,19 @@ const COMMAND = fileURLToPath(new URL('../../../apps/server/bin/millrace.js', im
 
 export const millrace: System = {
   name: 'millrace',
+  hasExpressions: true,
   missing: () => undefined,
 
-  start: (directory) =>
-    startServerProcess(
+  start(directory, config) {
+    const file = join(directory, 'millrace.xml');
+    if (config) writeFileSync(file, config);
+    const flags = ['--data', join(directory, 'journal'), '--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
+    return startServerProcess(
       process.execPath,
-      [COMMAND, 'serve', '--queue', QUEUE, '--data', directory, '--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'],
+      [COMMAND, 'serve', ...(config ? [file] : ['--queue', QUEUE]), ...flags],
       (output) => /listening on (\S+)\n/.exec(output)?.[1],
-    ),
+    );
+  },
 
   async connect(address) {
     const client = await connect(address);
@@ -25,21 +32,28 @@ export const millrace: System = {
 
       async consume(count, receive) {
         const subscription = await client.subscribe<Payload>(QUEUE, { maxBacklog: BACKLOG });
-        async function drain(): Promise<void> {
-          let received = 0;
-          for await (const message of subscription) {
-            receive(message.data);
-            const acked = message.ack();
-            if (++received < count) continue;
-            const { status } = await acked;
-            if (status !== 'done') throw new Error(`The last ack ended as "${status}".`);
-            return client.flush();
-          }
-        }
-        return { done: drain() };
+        return { done: drain(client, subscription, count, receive) };
       },
 
       close: () => client.close(),
     };
   },
 };
+
+/** Resolves when `count` messages are decoded and their acks confirmed. */
+export async function drain(
+  client: Client,
+  deliveries: AsyncIterable<QueueMessage<Payload>>,
+  count: number,
+  receive: (payload: Payload) => void,
+): Promise<void> {
+  let received = 0;
+  for await (const message of deliveries) {
+    receive(message.data);
+    const acked = message.ack();
+    if (++received < count) continue;
+    const { status } = await acked;
+    if (status !== 'done') throw new Error(`The last ack ended as "${status}".`);
+    return client.flush();
+  }
+}

@@ -11,6 +11,7 @@ type Entries = [stream: string, entries: [id: string, fields: [name: string, bod
 
 export const redis: System = {
   name: 'redis',
+  hasExpressions: false,
   missing: () => (spawnSync('redis-server', ['--version']).error ? 'redis-server is not on the PATH' : undefined),
 
   async start(directory) {

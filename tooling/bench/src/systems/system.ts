@@ -7,10 +7,12 @@ export const BACKLOG = 1000;
 /** A queue server, and the best way to use it from Node. */
 export interface System {
   name: string;
+  /** Whether the server itself can filter and aggregate. Only such a system is given a `config`. */
+  hasExpressions: boolean;
   /** Why it cannot run here, if it cannot. */
   missing(): string | undefined;
   /** Resolves when it serves. The directory may hold an earlier process's data. */
-  start(directory: string): Promise<ServerProcess>;
+  start(directory: string, config?: string): Promise<ServerProcess>;
   connect(address: string): Promise<Connection>;
 }
 

@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { MillraceError } from '@millrace/protocol';
 import { fromEntries, toEntries } from '../fields.ts';
 import { type Fields, toText } from '../value.ts';
@@ -7,7 +6,7 @@ import { utf8 } from './utf8.ts';
 const SEPARATOR = '\x01';
 
 export function decodeFix(bytes: Uint8Array): Fields | null {
-  const text = isUtf8(bytes) ? utf8.decode(bytes) : Buffer.from(bytes).toString('latin1');
+  const text = readText(bytes);
   const entries: [string, string][] = [];
   for (const field of text.split(SEPARATOR)) {
     const equals = field.indexOf('=');
@@ -15,6 +14,15 @@ export function decodeFix(bytes: Uint8Array): Fields | null {
     else if (field.trim() !== '') return null;
   }
   return fromEntries(entries);
+}
+
+/** FIX declares no encoding, and one Latin-1 name must not hide every other field. */
+function readText(bytes: Uint8Array): string {
+  try {
+    return utf8.decode(bytes);
+  } catch {
+    return Buffer.from(bytes).toString('latin1');
+  }
 }
 
 export function encodeFix(type: 'fix' | 'nvfix', document: Fields): string {

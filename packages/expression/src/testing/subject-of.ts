@@ -1,0 +1,6 @@
+import type { MessageType } from '@millrace/protocol';
+import { Subject } from '../subject.ts';
+
+export function subjectOf(body: string | Uint8Array, type: MessageType = 'json'): Subject {
+  return new Subject(type, Buffer.from(body), 'orders', 0);
+}

@@ -1,5 +1,6 @@
 import type { SavedContents } from './contents.ts';
 import type { QueueFact } from './facts.ts';
+import type { Selector } from './lane.ts';
 import { Lease } from './lease-table.ts';
 import { NONE } from './packed/seq-set.ts';
 import { Queue, type QueueHost } from './queue.ts';
@@ -8,6 +9,8 @@ import type { Subscriber } from './subscriber.ts';
 
 /** The messages that one round may expire, and again deliver, so that a round is a short turn of the event loop. */
 const ROUND_MESSAGES_MAX = 8192;
+/** What filters may read in one round, in the units of `weigh`. */
+const ROUND_SCAN_UNITS = 2048;
 
 /** All of a server's queues, and the subscribers that span them. Commands and the time go in; effects come out. */
 export class QueueEngine {
@@ -18,10 +21,14 @@ export class QueueEngine {
   private opened: Lease[] = [];
   private lastToken = 0;
 
-  /** `record` is told each lasting change. No effect that follows may reach a client before it is on disk. */
-  constructor(record: (queue: Queue, fact: QueueFact) => void) {
+  /**
+   * `record` is told each lasting change. No effect that follows may reach a client before it is on disk.
+   * `weigh` gives the cost of filtering a message, where a small one costs 1.
+   */
+  constructor(record: (queue: Queue, fact: QueueFact) => void, weigh: (seq: number) => number = () => 1) {
     this.host = {
       record,
+      weigh,
       stir: (queue) => void this.stirred.add(queue),
       openLease: (queue, holder) => {
         const lease = new Lease(queue, holder, ++this.lastToken);
@@ -47,7 +54,7 @@ export class QueueEngine {
       queue.leases.restartAll(rules.leaseMs === null ? null : now.monotonicMs + rules.leaseMs);
     }
     queue.rules = rules;
-    for (const subscriber of queue.subscribers) {
+    for (const subscriber of queue.seats.subscribers) {
       subscriber.grantBacklog();
       this.wake(subscriber);
     }
@@ -55,9 +62,10 @@ export class QueueEngine {
   }
 
   /** Subscribes, or replaces a subscription in one step. The leases that it holds stay. */
-  subscribe(subscriber: Subscriber, queues: readonly Queue[], requestedBacklog: number): void {
-    for (const queue of subscriber.queues) queue.subscribers = queue.subscribers.filter((s) => s !== subscriber);
-    for (const queue of queues) queue.subscribers.push(subscriber);
+  subscribe(subscriber: Subscriber, queues: readonly Queue[], requestedBacklog: number, selector?: Selector): void {
+    subscriber.selector = selector;
+    for (const queue of subscriber.queues) if (!queues.includes(queue)) queue.seats.delete(subscriber);
+    for (const queue of queues) queue.seats.add(subscriber);
     subscriber.queues = queues;
     subscriber.requestedBacklog = requestedBacklog;
     subscriber.grantBacklog();
@@ -98,8 +106,9 @@ export class QueueEngine {
     this.stirred.clear();
     for (const queue of queues) {
       // Until it has caught up with the clock, a queue could deliver a message that has expired.
-      if (queue.dueInMs(now) <= 0) this.stirred.add(queue);
-      else (queue.subscribers.some((subscriber) => subscriber.queues.length > 1) ? shared : alone).push(queue);
+      const behind = queue.dueInMs(now) <= 0;
+      if (behind || queue.scan(now, ROUND_SCAN_UNITS / queues.length)) this.stirred.add(queue);
+      if (!behind) (queue.seats.subscribers.some(({ queues }) => queues.length > 1) ? shared : alone).push(queue);
     }
 
     for (const queue of alone) {

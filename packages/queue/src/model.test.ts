@@ -8,6 +8,8 @@ import { ModelQueue } from './testing/model.ts';
 const small = (max) => fc.integer({ min: 1, max });
 const orNull = (arbitrary) => fc.option(arbitrary, { freq: 2 });
 const someQueues = fc.constantFrom([0], [0], [1], [0, 1]);
+/** A filter takes the multiples of its divisor. With 1 there is none. */
+const divisor = fc.constantFrom(1, 1, 2, 3);
 const rules = fc.record({
   semantics: fc.constantFrom('at-least-once', 'at-least-once', 'at-most-once'),
   leaseMs: orNull(small(50)),
@@ -22,8 +24,8 @@ const command = (weight, op, fields = {}) => ({
 });
 const commands = fc.oneof(
   command(5, 'publish', { queues: someQueues, count: small(4), lifeMs: orNull(small(120)) }),
-  command(2, 'subscribe', { queues: someQueues, backlog: small(5) }),
-  command(1, 'replace', { queues: someQueues, backlog: small(5) }),
+  command(2, 'subscribe', { queues: someQueues, backlog: small(5), divisor }),
+  command(1, 'replace', { queues: someQueues, backlog: small(5), divisor }),
   command(1, 'leave', { how: fc.constantFrom('clean', 'disconnect') }),
   command(1, 'toggle'),
   command(4, 'ack'),
@@ -93,14 +95,16 @@ class World {
     this.replace(selection, worker);
   }
 
-  replace({ queues, backlog }, worker) {
+  replace({ queues, backlog, divisor }, worker) {
     if (!worker) return;
+    worker.matches = (seq) => seq % divisor === 0;
     worker.models = queues.map((index) => this.models[index]);
     worker.backlog = Math.min(backlog, ...worker.models.map((model) => model.rules.maxPerSubscriptionBacklog));
     this.engine.subscribe(
       worker.subscriber,
       queues.map((index) => this.queues[index]),
       backlog,
+      divisor > 1 ? { key: String(divisor), matches: worker.matches } : undefined,
     );
   }
 
@@ -152,15 +156,21 @@ class World {
 
   /** The workers that the model's queue may deliver to now. */
   takers(model) {
-    if (model.available().length === 0 || model.leases.length >= (model.rules.maxBacklog ?? Infinity)) return [];
-    return this.workers.filter((w) => w.ready && w.models.includes(model) && this.held(w) < w.backlog);
+    if (model.leases.length >= (model.rules.maxBacklog ?? Infinity)) return [];
+    return this.workers.filter(
+      (w) => w.ready && w.models.includes(model) && this.held(w) < w.backlog && this.nextFor(model, w),
+    );
+  }
+
+  nextFor(model, worker) {
+    return model.available().find(({ seq }) => worker.matches(seq));
   }
 
   delivered(worker, { queue, token }, seq, count) {
     const model = this.models[queue.name];
-    const takers = this.takers(model);
+    const takers = this.takers(model).filter((taker) => taker.matches(seq));
     const load = (taker) => this.held(taker) / taker.backlog;
-    const [oldest] = model.available();
+    const oldest = this.nextFor(model, worker);
     expect(takers.includes(worker)).toBe(true);
     expect([seq, count]).toEqual([oldest.seq, oldest.failures + 1]);
     if (model.rules.fairnessModel === 'proportional') expect(load(worker)).toBe(Math.min(...takers.map(load)));

@@ -260,3 +260,41 @@ describe('expiry', () => {
     expect(queue.contents.expiries.size).toBeLessThan(1100);
   });
 });
+
+describe('filters', () => {
+  test('a message that no subscription matches blocks nothing, and is tried only once', () => {
+    const { rig, queue } = setUp();
+    let tries = 0;
+    rig.publish(queue, 50_000);
+    const worker = rig.subscribe(queue, 1, (seq) => ++tries && seq >= 50_000);
+    for (let seq = 50_000; seq < 50_010; seq++) {
+      rig.publish(queue);
+      worker.ack(seq);
+    }
+    expect([worker.got.length, tries]).toEqual([11, 50_010]);
+  });
+
+  test('a new filter passes a deep queue in slices, while another is served', () => {
+    const { rig, queue } = setUp();
+    rig.publish(queue, 100_000);
+    const settled = rig.subscribe(queue, 1, (seq) => seq > 100_000);
+    const fresh = rig.subscribe([]);
+    rig.engine.subscribe(fresh.subscriber, [queue], 1, { key: 'fresh', matches: (seq) => seq === 100_000 });
+    queue.enqueue(100_001, 1, null);
+    rig.engine.round(rig.now);
+    expect([settled.got, fresh.got]).toEqual([[100_001], []]);
+    rig.settle();
+    expect(fresh.got).toEqual([100_000]);
+  });
+
+  test('a filter looks only so far ahead, and goes on as its messages are taken', () => {
+    const { rig, queue } = setUp({ maxPerSubscriptionBacklog: 60_000 });
+    let tries = 0;
+    rig.publish(queue, 60_000);
+    const everything = () => ++tries > 0;
+    const worker = rig.subscribe(queue, 1, everything);
+    expect(tries).toBeLessThan(20_000);
+    worker.replace(queue, 60_000, everything);
+    expect([worker.got.length, tries]).toEqual([60_000, 60_000]);
+  });
+});

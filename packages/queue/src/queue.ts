@@ -1,10 +1,12 @@
 import { countRanges, forEachInRanges, pushRange, type Ranges } from '@millrace/protocol';
+import { Availability, type Watcher } from './availability.ts';
 import { Contents, type SavedContents } from './contents.ts';
 import type { Failed, QueueFact, Removed } from './facts.ts';
-import { choose } from './fairness.ts';
 import { Lease, LeaseTable } from './lease-table.ts';
 import { NONE, type SeqSet } from './packed/seq-set.ts';
 import { DEFAULT_RULES, type Now, type QueueRules } from './rules.ts';
+import { scan } from './scan.ts';
+import { Seats } from './seats.ts';
 import type { Client, Subscriber } from './subscriber.ts';
 
 /** What a queue needs from the engine around it. */
@@ -14,6 +16,7 @@ export interface QueueHost {
   /** The queue may now have something to deliver. */
   stir(queue: Queue): void;
   openLease(queue: Queue, holder: Subscriber): Lease;
+  weigh(seq: number): number;
 }
 
 export interface Settlement {
@@ -28,11 +31,9 @@ export class Queue {
   rules: QueueRules = DEFAULT_RULES;
   readonly contents: Contents;
   readonly leases = new LeaseTable();
-  /** The members that no one holds. */
-  readonly available: SeqSet;
-  subscribers: Subscriber[] = [];
+  readonly seats = new Seats();
+  private readonly availability: Availability;
   private readonly host: QueueHost;
-  private turn = 0;
   /** What the current round of deliveries has begun. */
   private readonly openLeases = new Map<Subscriber, Lease>();
   private sent: Ranges = [];
@@ -41,19 +42,28 @@ export class Queue {
     this.name = name;
     this.host = host;
     this.contents = new Contents(saved);
-    this.available = this.contents.members.clone();
+    this.availability = new Availability(this.contents.members.clone(), this.seats);
+  }
+
+  /** The members that no one holds. Only to be read. */
+  get available(): SeqSet {
+    return this.availability.set;
+  }
+
+  watch(watcher: Watcher): () => void {
+    return this.availability.watch(watcher);
   }
 
   enqueue(first: number, count: number, expiresAtMs: number | null): void {
     this.contents.add(first, count, expiresAtMs);
-    for (let seq = first; seq < first + count; seq++) this.available.add(seq);
+    for (let seq = first; seq < first + count; seq++) this.availability.add(seq);
     this.host.stir(this);
   }
 
   /** Applies a fact from the journal. */
   apply(fact: QueueFact): void {
     this.contents.apply(fact);
-    if (fact.kind === 'removed') forEachInRanges(fact.ranges, (seq) => this.available.delete(seq));
+    if (fact.kind === 'removed') forEachInRanges(fact.ranges, (seq) => this.availability.delete(seq, 'deleted'));
   }
 
   ack(client: Client, ranges: Ranges): Settlement {
@@ -74,7 +84,7 @@ export class Queue {
     let previous: Lease | undefined;
     forEachInRanges(ranges, (seq) => {
       const lease = this.leases.get(seq);
-      if (!lease && !this.available.delete(seq)) return;
+      if (!lease && !this.availability.delete(seq, reason === 'time_limit' ? 'expired' : 'deleted')) return;
       count++;
       if (this.contents.members.has(seq)) pushRange(removed, seq);
       if (!lease) return;
@@ -86,6 +96,7 @@ export class Queue {
       pushRange(taken.get(lease)!, seq);
     });
     this.commit({ kind: 'removed', reason, ranges: removed, by: client?.name });
+    if (count > 0) this.host.stir(this);
     for (const [lease, lostRanges] of taken) lease.holder.sink.lost(lease, lostRanges);
     return count;
   }
@@ -131,7 +142,7 @@ export class Queue {
       if (!this.contents.members.has(seq)) return;
       pushRange(returned, seq);
       if (this.contents.overdue.has(seq)) pushRange(expired, seq);
-      else this.available.add(seq);
+      else this.availability.add(seq);
     });
     if (failure) this.commit({ kind: 'failed', reason: failure, ranges: returned, by: lease.holder.client.name });
     this.commit({ kind: 'removed', reason: 'time_limit', ranges: expired });
@@ -167,24 +178,31 @@ export class Queue {
     }
   }
 
+  /** Lets filters look at messages that they have not seen. Returns true if the budget ran out. */
+  scan(now: Now, budget: number): boolean {
+    if (this.seats.lanes.length === 0) return false;
+    const { members } = this.contents;
+    const isReady = (seq: number): boolean => this.available.has(seq);
+    return scan(this.seats.lanes, { members, isReady, weigh: this.host.weigh, nowMs: now.wallMs }, budget);
+  }
+
   /** The message that `deliverNext` would deliver, or `NONE`. */
   peek(): number {
-    return this.nextSubscriber() < 0 ? NONE : this.available.first();
+    return this.pick() ? this.seats.picked : NONE;
   }
 
   /** Delivers one message if it can. A round of these must end with `endRound`. */
   deliverNext(): boolean {
-    const index = this.nextSubscriber();
-    if (index < 0) return false;
-    const subscriber = this.subscribers[index]!;
-    const seq = this.available.first();
-    this.turn = index + 1;
+    const subscriber = this.pick();
+    if (!subscriber) return false;
+    const seq = this.seats.picked;
+    this.seats.passTurn();
     let lease = this.openLeases.get(subscriber);
     if (!lease) {
       lease = this.host.openLease(this, subscriber);
       this.openLeases.set(subscriber, lease);
     }
-    this.available.delete(seq);
+    this.availability.delete(seq, 'leased');
     this.leases.add(seq, lease);
     if (this.rules.semantics === 'at-most-once') pushRange(this.sent, seq);
     subscriber.sink.deliver(lease, seq, (this.contents.failures.get(seq) ?? 0) + 1);
@@ -194,13 +212,15 @@ export class Queue {
   endRound(): void {
     if (this.openLeases.size === 0) return;
     this.openLeases.clear();
+    // Deliveries may have left a lane hungry.
+    if (this.seats.lanes.some((lane) => this.contents.members.next(lane.cursor) !== NONE)) this.host.stir(this);
     this.commit({ kind: 'removed', reason: 'sent', ranges: this.sent });
     this.sent = [];
   }
 
-  private nextSubscriber(): number {
-    if (this.available.size === 0 || this.leases.size >= (this.rules.maxBacklog ?? Number.POSITIVE_INFINITY)) return -1;
-    return choose(this.rules.fairnessModel, this.subscribers, this.turn);
+  private pick(): Subscriber | undefined {
+    if (this.available.size === 0 || this.leases.size >= (this.rules.maxBacklog ?? Number.POSITIVE_INFINITY)) return;
+    return this.seats.pick(this.available.first(), this.rules.fairnessModel);
   }
 
   private findHeld(client: Client, token: number | undefined, ranges: Ranges) {
@@ -229,5 +249,7 @@ export class Queue {
     if (fact.ranges.length === 0) return;
     this.host.record(this, fact);
     this.contents.apply(fact);
+    if (fact.kind !== 'removed') return;
+    for (const lane of this.seats.lanes) forEachInRanges(fact.ranges, (seq) => lane.matches.delete(seq));
   }
 }

@@ -1,4 +1,5 @@
 import type { Ranges } from '@millrace/protocol';
+import type { Selector } from './lane.ts';
 import type { Lease } from './lease-table.ts';
 import type { Queue } from './queue.ts';
 
@@ -21,6 +22,7 @@ export class Subscriber {
   readonly client: Client;
   readonly sink: Sink;
   queues: readonly Queue[] = [];
+  selector: Selector | undefined;
   requestedBacklog = 1;
   /** The number of messages that it holds. After a replace this may exceed `backlog`, or stem from other queues. */
   leased = 0;

@@ -15,6 +15,6 @@ export function queueFigures({ topics }: Context): QueueFigures[] {
     messageType,
     available: queue.available.size,
     leased: queue.leases.size,
-    subscriptions: queue.subscribers.length,
+    subscriptions: queue.seats.size,
   }));
 }

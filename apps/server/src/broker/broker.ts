@@ -4,6 +4,7 @@ import type { Settings } from '../config/settings.ts';
 import type { Log } from '../log.ts';
 import { Checkpointer } from '../state/checkpointer.ts';
 import { defineQueues } from '../state/define-queues.ts';
+import { defineTopics } from '../state/define-topics.ts';
 import { recover } from '../state/recover.ts';
 import { type Context, readClock } from './context.ts';
 import { LeaseTokens } from './lease-tokens.ts';
@@ -11,6 +12,7 @@ import type { Link, LinkListener } from './link.ts';
 import { LiveTopics } from './live-topics.ts';
 import { Loop } from './loop.ts';
 import { Session, type SessionHost } from './session.ts';
+import { Tables } from './tables/tables.ts';
 import { Tasks } from './tasks.ts';
 import { Topics } from './topics.ts';
 
@@ -51,14 +53,22 @@ export class Broker {
     const { state, checkpointed } = recover(journal, clock);
     state.commit({ kind: 'epoch', epoch, first: state.nextSeq });
     Array.from(defineQueues(state, settings.queues, readClock(clock), log));
+    Array.from(defineTopics(state, settings.sowTopics, log));
+
+    const topics = new Topics(settings, state);
+    const live = new LiveTopics();
+    const tables = new Tables({ state, topics, live, clock }, settings.views);
+    Array.from(tables.load());
+    while (tables.expire(clock.wallMs())) state.writer.endStep();
     state.writer.seal();
 
     this.context = {
       clock,
       log,
       state,
-      topics: new Topics(settings, state),
-      live: new LiveTopics(),
+      topics,
+      tables,
+      live,
       tasks: new Tasks(() => this.loop.request()),
       tokens: new LeaseTokens(epoch),
       building: new Set(),

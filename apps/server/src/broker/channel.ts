@@ -1,6 +1,7 @@
 import type { ServerEvent } from '@millrace/protocol';
 import type { Lease } from '@millrace/queue';
-import type { Run } from '../state/run.ts';
+import type { Row } from '@millrace/sow';
+import { type Run, singleRun } from '../state/run.ts';
 import type { Context } from './context.ts';
 import { DeliveryBuilder, type DeliveryHead } from './delivery-builder.ts';
 import type { Outbox } from './outbox.ts';
@@ -28,13 +29,22 @@ export class Channel {
 
   send(run: Run, seq: number, lease?: Lease, deliveryCount = 1): void {
     if (lease !== this.lease || (run !== this.run && !this.continuesWith(run))) this.flush();
-    if (!this.builder) {
-      this.builder = new DeliveryBuilder(this.headFor(run, lease));
-      this.context.building.add(this);
-    }
+    this.builder ??= this.begin(this.headFor(run, lease));
     this.lease = lease;
     this.run = run;
-    this.credit -= this.builder.add(run, seq, deliveryCount);
+    this.credit -= this.builder.add(run, seq, deliveryCount, undefined);
+    if (this.builder.full) this.flush();
+  }
+
+  /** Sends a row of a table, or with `delta` those of its fields. */
+  sendRow(topic: string, { key, subject, seq, headers }: Row, delta?: Uint8Array): void {
+    const { sow, journaled } = this.context.topics.get(subject.type, topic);
+    const first = sow && !journaled ? 0 : seq;
+    const run = singleRun(topic, subject, delta ?? subject.bytes, first, headers);
+    const isDelta = delta && true;
+    if (!this.continuesWith(run) || this.builder?.head.delta !== isDelta) this.flush();
+    this.builder ??= this.begin({ ...this.headFor(run, undefined), delta: isDelta });
+    this.credit -= this.builder.add(run, first, 1, key);
     if (this.builder.full) this.flush();
   }
 
@@ -50,12 +60,17 @@ export class Channel {
     this.builder = this.lease = this.run = undefined;
   }
 
+  private begin(head: DeliveryHead): DeliveryBuilder {
+    this.context.building.add(this);
+    return new DeliveryBuilder(head);
+  }
+
   private continuesWith(run: Run): boolean {
     return this.builder?.head.topic === run.topic && this.builder.head.epoch === this.epochOf(run);
   }
 
   private epochOf(run: Run): number | undefined {
-    return run.first === 0 ? undefined : this.context.state.epochs.epochOf(run.first);
+    return run.first === 0 || run.hidden ? undefined : this.context.state.epochs.epochOf(run.first);
   }
 
   private headFor(run: Run, lease: Lease | undefined): DeliveryHead {

@@ -19,6 +19,8 @@ interface Rule {
   optional?: boolean;
 }
 
+const FIELDS_MAX = 256;
+
 type Shape = Record<string, Rule>;
 
 export const isWhole = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
@@ -36,6 +38,11 @@ const text = (lengthMax: number): Rule => ({
 });
 const topic = text(TOPIC_LENGTH_MAX);
 const label = text(256);
+const expression: Rule = { test: (value) => typeof value === 'string', expected: 'a string' };
+const expressions: Rule = {
+  test: (value) => Array.isArray(value) && value.length <= FIELDS_MAX && value.every(expression.test),
+  expected: `an array of up to ${FIELDS_MAX} strings`,
+};
 
 const MESSAGES: Shape = {
   topic,
@@ -67,6 +74,14 @@ const SELECTION: Shape = {
   maxBacklog: optional(positive),
   bookmark: optional(label),
   live: optional(flag),
+  filter: optional(expression),
+  sow: optional(flag),
+  delta: optional(flag),
+  projection: optional(expressions),
+  grouping: optional(expressions),
+  query: optional(flag),
+  orderBy: optional(expression),
+  topN: optional(whole),
 };
 
 const SETTLEMENT: Shape = {
@@ -90,7 +105,7 @@ const SHAPES: Record<Command['op'], Shape> = {
     messageType: { test: isMessageType, expected: `one of ${MESSAGE_TYPES.join(', ')}` },
     heartbeatMs: optional(positive),
   },
-  publish: { id: positive, floor: optional(whole), ...MESSAGES },
+  publish: { id: positive, floor: optional(whole), delta: optional(flag), ...MESSAGES },
   subscribe: { ...SELECTION, credit: whole },
   replace: { ...SELECTION, keepPosition: optional(flag) },
   unsubscribe: { id: positive, sub: whole },
@@ -98,6 +113,7 @@ const SHAPES: Record<Command['op'], Shape> = {
   ack: SETTLEMENT,
   cancel: { ...SETTLEMENT, lease: optional(label) },
   extend: { ...SETTLEMENT, lease: label },
+  delete: { id: positive, floor: optional(whole), topic, filter: expression, queuesOnly: optional(flag) },
   ping: {},
   bye: {},
 };

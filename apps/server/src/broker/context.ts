@@ -5,6 +5,7 @@ import type { State } from '../state/state.ts';
 import type { Channel } from './channel.ts';
 import type { LeaseTokens } from './lease-tokens.ts';
 import type { LiveTopics } from './live-topics.ts';
+import type { Tables } from './tables/tables.ts';
 import type { Tasks } from './tasks.ts';
 import type { Topics } from './topics.ts';
 
@@ -14,6 +15,7 @@ export interface Context {
   readonly log: Log;
   readonly state: State;
   readonly topics: Topics;
+  readonly tables: Tables;
   readonly live: LiveTopics;
   readonly tasks: Tasks;
   readonly tokens: LeaseTokens;
@@ -23,4 +25,10 @@ export interface Context {
 
 export function readClock(clock: Clock): Now {
   return { wallMs: clock.wallMs(), monotonicMs: clock.monotonicMs() };
+}
+
+/** Ends a change: views take it in, and all that it caused goes into one journal batch. */
+export function endStep({ tables, state }: Context): void {
+  tables.flush();
+  state.writer.endStep();
 }

@@ -4,7 +4,7 @@ import { headerLength, type Run } from '../state/run.ts';
 /** A delivery is closed at about this size, so that a frame is never much larger than its largest message. */
 const DELIVERY_BYTES = 128 * 1024;
 
-export type DeliveryHead = Omit<Delivery, 'op' | 'seqs' | 'times' | 'sizes' | 'bodies' | 'headers' | 'counts'>;
+export type DeliveryHead = Omit<Delivery, 'op' | 'seqs' | 'times' | 'sizes' | 'bodies' | 'headers' | 'counts' | 'keys'>;
 
 /** Gathers messages of one topic into one `messages` event. Neighbours in a run share one slice of its bodies. */
 export class DeliveryBuilder {
@@ -17,6 +17,7 @@ export class DeliveryBuilder {
   private readonly slices: Uint8Array[] = [];
   private headers: (Record<string, string> | null)[] | undefined;
   private counts: number[] | undefined;
+  private keys: string[] | undefined;
   private run: Run | undefined;
   private first = 0;
   private end = 0;
@@ -30,7 +31,7 @@ export class DeliveryBuilder {
   }
 
   /** Returns the credit that the message costs. */
-  add(run: Run, seq: number, deliveryCount: number): number {
+  add(run: Run, seq: number, deliveryCount: number, key: string | undefined): number {
     if (run !== this.run || seq !== this.end) {
       this.endSlice();
       this.run = run;
@@ -45,7 +46,12 @@ export class DeliveryBuilder {
     if (deliveryCount > 1) this.counts ??= this.sizes.map(() => 1);
     this.headers?.push(headers ?? null);
     this.counts?.push(deliveryCount);
-    const size = run.sizes[seq - run.first]!;
+    if (key !== undefined) {
+      this.keys ??= [];
+      this.keys.push(key);
+      this.bytes += key.length;
+    }
+    const size = run.sizeOf(seq);
     this.seqs.push(seq);
     this.times.push(run.timeMs);
     this.sizes.push(size);
@@ -56,10 +62,10 @@ export class DeliveryBuilder {
 
   build(): Delivery {
     this.endSlice();
-    const { head, times, sizes, slices, headers, counts } = this;
+    const { head, times, sizes, slices, headers, counts, keys } = this;
     const seqs = head.epoch === undefined ? undefined : this.seqs;
     const bodies = slices.length === 1 ? slices[0]! : Buffer.concat(slices);
-    return { op: 'messages', ...head, seqs, times, sizes, bodies, headers, counts };
+    return { op: 'messages', ...head, seqs, times, sizes, bodies, headers, counts, keys };
   }
 
   private endSlice(): void {

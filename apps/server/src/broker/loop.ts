@@ -1,6 +1,6 @@
 import type { Lease } from '@millrace/queue';
 import type { Checkpointer } from '../state/checkpointer.ts';
-import { type Context, readClock } from './context.ts';
+import { type Context, endStep, readClock } from './context.ts';
 import type { Outbox } from './outbox.ts';
 
 /** The wall clock may step, so it is read at least this often. */
@@ -62,13 +62,16 @@ export class Loop {
   }
 
   private turn(): void {
-    const { state, tasks, building, clock } = this.context;
+    const { state, tasks, tables, building, clock } = this.context;
     this.wanted = false;
     let leases: Lease[] = [];
     if (!this.draining) {
-      tasks.run(() => state.writer.endStep());
-      leases = state.engine.round(readClock(clock));
+      const now = readClock(clock);
+      if (tables.expire(now.wallMs)) this.wanted = true;
+      tasks.run(() => endStep(this.context));
+      leases = state.engine.round(now);
     }
+    tables.flush();
     for (const channel of building) channel.flush();
     building.clear();
     const sends = Array.from(this.outboxes, (outbox) => outbox.take());
@@ -86,7 +89,7 @@ export class Loop {
   }
 
   private endTurn(leases: readonly Lease[]): void {
-    const { state, tasks, clock } = this.context;
+    const { state, tasks, tables, clock } = this.context;
     const now = readClock(clock);
     for (const lease of leases) lease.queue.startLease(lease, now);
     this.running = false;
@@ -96,7 +99,7 @@ export class Loop {
       else this.stop();
       return;
     }
-    this.tickWithin(Math.min(TICK_MS_MAX, state.engine.tick(now)), now.monotonicMs);
+    this.tickWithin(Math.min(TICK_MS_MAX, state.engine.tick(now), tables.nextExpiryMs - now.wallMs), now.monotonicMs);
     if (this.wanted || state.engine.busy || tasks.busy) this.request();
   }
 

@@ -1,4 +1,5 @@
 import {
+  type Delete,
   decodeFrame,
   FRAME_BYTES_MAX,
   type FrameEntry,
@@ -14,7 +15,8 @@ import {
 } from '@millrace/protocol';
 import { Channel } from './channel.ts';
 import { checkCommand, isWhole } from './check-command.ts';
-import type { Context } from './context.ts';
+import { type Context, endStep } from './context.ts';
+import { deleteByFilter } from './delete-by-filter.ts';
 import { Heartbeat } from './heartbeat.ts';
 import type { Link } from './link.ts';
 import { Outbox } from './outbox.ts';
@@ -22,6 +24,7 @@ import { publish } from './publish.ts';
 import { resolveSelection } from './selection.ts';
 import { settle } from './settle.ts';
 import { Subscription, type SubscriptionOwner } from './subscription.ts';
+import { Job, type Task } from './tasks.ts';
 
 /** What may pile up for a client that does not read, before it is disconnected. */
 const READER_BYTES_MAX = 128 * 1024 * 1024;
@@ -48,7 +51,9 @@ export class Session implements SubscriptionOwner {
   private readonly host: SessionHost;
   private readonly outbox: Outbox;
   private readonly subscriptions = new Map<number, Subscription>();
+  private readonly jobs = new Set<Task>();
   private heldBytes = 0;
+  private lagging = false;
   private over = false;
 
   constructor(context: Context, host: SessionHost, link: Link) {
@@ -81,7 +86,7 @@ export class Session implements SubscriptionOwner {
     for (const entry of entries) {
       if (this.over) return;
       this.carryOut(entry);
-      this.context.state.writer.endStep();
+      endStep(this.context);
     }
     this.hold(0);
   }
@@ -93,6 +98,7 @@ export class Session implements SubscriptionOwner {
     this.heartbeat.stop();
     for (const subscription of this.subscriptions.values()) subscription.close(how);
     this.subscriptions.clear();
+    for (const job of this.jobs) this.context.tasks.cancel(job);
     if (reason) this.outbox.add({ op: 'error', code: reason.code, message: reason.message });
     this.outbox.end();
     this.host.ended(this);
@@ -100,12 +106,15 @@ export class Session implements SubscriptionOwner {
 
   hold(bytes: number): void {
     this.heldBytes += bytes;
-    if (bytes < 0 || this.over || this.heldBytes + this.outbox.unwrittenBytes <= READER_BYTES_MAX) return;
+    if (this.lagging || this.heldBytes + this.outbox.unwrittenBytes <= READER_BYTES_MAX) return;
+    this.lagging = true;
     const message =
       `This client fell more than ${READER_BYTES_MAX} bytes behind, and was disconnected. ` +
       'Read faster, or use a queue or a bookmark subscription, which wait for their reader.';
     this.context.log.warn({ client: this.name }, message);
-    this.end('disconnect', new MillraceError('slow_reader', message));
+    // This may be called from inside the queue engine, which must not be entered again.
+    const end = (): void => this.end('disconnect', new MillraceError('slow_reader', message));
+    this.context.clock.defer(() => this.host.act(end));
   }
 
   endSubscription(sub: number, error?: MillraceError): void {
@@ -122,11 +131,11 @@ export class Session implements SubscriptionOwner {
       if (command.op === 'hello') this.greet(command);
       else if (command.op === 'credit') this.addCredit(command.sub, command.credit);
       else if (command.op === 'bye') this.sayGoodbye();
-      else if (command.op !== 'ping') this.outbox.add(this.answerOnce(command));
+      else if (command.op !== 'ping') this.answerOnce(command);
     } catch (error) {
       if (!(error instanceof MillraceError)) throw error;
       if (this.identity === undefined || !isWhole(entry.id)) this.end('disconnect', error);
-      else this.outbox.add({ op: 'error', id: entry.id, code: error.code, message: error.message });
+      else this.refuse(entry.id, error);
     }
   }
 
@@ -152,33 +161,50 @@ export class Session implements SubscriptionOwner {
     this.end('clean');
   }
 
-  private answerOnce(request: Request): Ok {
-    const floor = 'floor' in request ? request.floor : undefined;
-    if (floor === undefined) return this.answer(request);
-    const { state, clock } = this.context;
-    const client = this.identity!;
-    const earlier = state.receipts.find(client, request.id);
+  private answerOnce(request: Request): void {
+    const resendable = 'floor' in request && request.floor !== undefined;
+    const earlier = resendable ? this.context.state.receipts.find(this.identity!, request.id) : undefined;
     if (earlier === 'stale') {
-      throw new MillraceError(
-        'outcome_unknown',
-        `Request ${request.id} is below this client's floor, so it is not done again.`,
-      );
+      const message = `Request ${request.id} is below this client's floor, so it is not done again.`;
+      throw new MillraceError('outcome_unknown', message);
     }
-    if (earlier) return earlier;
-    const reply = this.answer(request);
-    const receipt = { kind: 'receipt', client, floor, timeMs: clock.wallMs(), reply } as const;
-    // A publish that stored nothing need not wait for the disk, and after a restart there is no copy to double.
-    if (request.op === 'publish' && reply.first === undefined) state.receipts.keep(receipt);
-    else state.commit(receipt);
-    return reply;
+    if (earlier) this.outbox.add(earlier);
+    else if (request.op === 'delete') this.startDeletion(request);
+    else this.reply(request, this.answer(request));
   }
 
-  private answer(request: Request): Ok {
+  private reply(request: Request, reply: Ok): void {
+    this.outbox.add(reply);
+    if (!('floor' in request) || request.floor === undefined) return;
+    const { state, clock } = this.context;
+    const { floor } = request;
+    const receipt = { kind: 'receipt', client: this.identity!, floor, timeMs: clock.wallMs(), reply } as const;
+    // With nothing to sync, the request stored nothing, so after a restart there is no copy to double.
+    if (state.writer.open) state.commit(receipt);
+    else state.receipts.keep(receipt);
+  }
+
+  private startDeletion(request: Delete): void {
+    const deletion = deleteByFilter(this.context, this, this.messageType, request);
+    const task = new Job(deletion, (result) => {
+      this.jobs.delete(task);
+      if (result instanceof MillraceError) this.refuse(request.id, result);
+      else this.reply(request, { op: 'ok', id: request.id, count: result });
+    });
+    this.jobs.add(task);
+    this.context.tasks.start(task);
+  }
+
+  private refuse(id: number, { code, message }: MillraceError): void {
+    this.outbox.add({ op: 'error', id, code, message });
+  }
+
+  private answer(request: Exclude<Request, Delete>): Ok {
     const { context, messageType } = this;
     const { id } = request;
     switch (request.op) {
       case 'publish':
-        return { op: 'ok', id, ...publish(context, messageType, request) };
+        return { op: 'ok', id, ...publish(context, messageType, request, request.delta) };
       case 'ack':
       case 'cancel':
       case 'extend':

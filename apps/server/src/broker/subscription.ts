@@ -1,24 +1,26 @@
-import type { MessageType, MillraceError, Ranges, Subscribed } from '@millrace/protocol';
-import { type Client, type Lease, type Sink, Subscriber } from '@millrace/queue';
+import type { MillraceError, Ranges, Subscribed } from '@millrace/protocol';
+import { type Client, type Lease, type Selector, type Sink, Subscriber } from '@millrace/queue';
 import { type Channel, queueName } from './channel.ts';
 import type { Context } from './context.ts';
-import type { Feed } from './feeds/feed.ts';
+import type { Feed, FeedTarget } from './feeds/feed.ts';
 import { LiveFeed } from './feeds/live-feed.ts';
-import { ReplayFeed, type ReplayPlan } from './feeds/replay-feed.ts';
+import { queryFeed } from './feeds/query-feed.ts';
+import { type ReplayPlan, replayFeed } from './feeds/replay-feed.ts';
+import { WatchFeed } from './feeds/watch-feed.ts';
 import type { Sources } from './selection.ts';
 
 /** What a subscription needs from its session. */
 export interface SubscriptionOwner extends Client {
-  readonly messageType: MessageType;
-  /** The bytes that are held for a reader that lags have changed by this much. */
   hold(bytes: number): void;
   endSubscription(sub: number, error?: MillraceError): void;
 }
 
 /** One subscription: its queues, and the feed of whatever else it selects, into one channel. */
-export class Subscription implements Sink {
+export class Subscription implements Sink, FeedTarget {
+  readonly context: Context;
   readonly channel: Channel;
-  private readonly context: Context;
+  /** Where its replay stands, if it is one. */
+  replayPlan: ReplayPlan | undefined;
   private readonly owner: SubscriptionOwner;
   private readonly subscriber: Subscriber;
   private feed: Feed | undefined;
@@ -34,26 +36,23 @@ export class Subscription implements Sink {
     return this.channel.ready;
   }
 
-  get replayPlan(): ReplayPlan | undefined {
-    return this.feed instanceof ReplayFeed ? this.feed.plan : undefined;
-  }
-
-  /** Switches to new sources in one step. Nothing comes from them before the current turn's replies. */
-  select(sources: Sources, maxBacklog = 1): Subscribed {
-    const { context, channel, owner } = this;
+  /** Switches to new sources in one step. Nothing comes from them before the reply to this command. */
+  select({ queues, filter, plan, resumeFrom }: Sources, maxBacklog = 1): Subscribed {
+    const { engine, store } = this.context.state;
+    const unsent = this.feed instanceof LiveFeed ? this.feed.held : [];
     this.feed?.stop();
-    channel.flush();
-    context.state.engine.subscribe(this.subscriber, sources.queues, maxBacklog);
-    if (sources.replay) {
-      this.feed = new ReplayFeed(context, channel, sources.replay, (error) =>
-        owner.endSubscription(channel.sub, error),
-      );
-    } else if (sources.live !== undefined) {
-      this.feed = new LiveFeed(context, channel, owner.messageType, sources.live, (bytes) => owner.hold(bytes));
-    } else {
-      this.feed = undefined;
-    }
-    return { maxBacklog: sources.queues.length > 0 ? this.subscriber.backlog : 0, bookmark: sources.resumeFrom };
+    this.channel.flush();
+    const selector: Selector | undefined = filter && {
+      key: filter.text,
+      matches: (seq, nowMs) => filter.matches(store.get(seq).subject(seq), nowMs),
+    };
+    engine.subscribe(this.subscriber, queues, maxBacklog, selector);
+    this.replayPlan = plan?.kind === 'replay' ? plan : undefined;
+    if (plan?.kind === 'live') this.feed = new LiveFeed(this, plan, unsent);
+    else if (plan?.kind === 'replay') this.feed = replayFeed(this, plan);
+    else if (plan?.kind === 'query') this.feed = queryFeed(this, plan);
+    else this.feed = plan && new WatchFeed(this, plan);
+    return { maxBacklog: queues.length > 0 ? this.subscriber.backlog : 0, bookmark: resumeFrom };
   }
 
   wake(): void {
@@ -66,6 +65,14 @@ export class Subscription implements Sink {
     this.feed?.stop();
     this.channel.flush();
     this.context.state.engine.unsubscribe(this.subscriber, how);
+  }
+
+  hold(bytes: number): void {
+    this.owner.hold(bytes);
+  }
+
+  end(error?: MillraceError): void {
+    this.owner.endSubscription(this.channel.sub, error);
   }
 
   deliver(lease: Lease, seq: number, deliveryCount: number): void {

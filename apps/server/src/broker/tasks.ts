@@ -1,3 +1,5 @@
+import { MillraceError } from '@millrace/protocol';
+
 /** Long work that goes in slices, between which the event loop runs. */
 export interface Task {
   /** Does about `budget` units of work. Returns true if it could go on at once; else it waits to be woken. */
@@ -5,13 +7,8 @@ export interface Task {
 }
 
 /** A unit is about one small message read and examined. This many take a few milliseconds. */
-const TURN_UNITS = 4096;
+const TURN_UNITS = 2048;
 const STEP_UNITS_MIN = 256;
-
-/** What reading a message of this size costs. */
-export function workUnits(bodyBytes: number): number {
-  return 1 + (bodyBytes >>> 9);
-}
 
 /** Gives the tasks that are awake their slices in turn. */
 export class Tasks {
@@ -31,6 +28,11 @@ export class Tasks {
     this.onWake();
   }
 
+  /** Runs a first slice at once, so that a small task is done before the next command. */
+  start(task: Task): void {
+    if (task.step(STEP_UNITS_MIN)) this.wake(task);
+  }
+
   cancel(task: Task): void {
     this.awake.delete(task);
   }
@@ -48,5 +50,47 @@ export class Tasks {
       if (unfinished) this.awake.add(task);
       left -= unfinished ? budget : STEP_UNITS_MIN / 8;
     }
+  }
+}
+
+/** A job yields the units that it has just spent, or `WAIT` when it can do no more until it is woken. */
+export type Work<Result> = Generator<number, Result>;
+
+export const WAIT = -1;
+
+/** A task that is written as a generator. A refusal that it throws ends it, and is its result. */
+export class Job<Result> implements Task {
+  private readonly work: Work<Result>;
+  private onEnd: ((result: Result | MillraceError) => void) | undefined;
+
+  constructor(work: Work<Result>, onEnd: (result: Result | MillraceError) => void) {
+    this.work = work;
+    this.onEnd = onEnd;
+  }
+
+  step(budget: number): boolean {
+    for (let left = budget; left > 0 && this.onEnd; ) {
+      let next: IteratorResult<number, Result | MillraceError>;
+      try {
+        next = this.work.next();
+      } catch (error) {
+        if (!(error instanceof MillraceError)) throw error;
+        next = { done: true, value: error };
+      }
+      if (!next.done && next.value === WAIT) return false;
+      if (next.done) {
+        const onEnd = this.onEnd;
+        this.onEnd = undefined;
+        onEnd?.(next.value);
+      } else {
+        left -= next.value;
+      }
+    }
+    return this.onEnd !== undefined;
+  }
+
+  /** It will do no more, and will report nothing. */
+  abandon(): void {
+    this.onEnd = undefined;
   }
 }

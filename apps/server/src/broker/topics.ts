@@ -1,9 +1,10 @@
 import { type MessageType, MillraceError } from '@millrace/protocol';
-import type { QueueSettings, Settings } from '../config/settings.ts';
+import type { QueueSettings, Settings, SowTopicSettings } from '../config/settings.ts';
 import { type TopicMatcher, topicMatcher } from '../config/topic-pattern.ts';
 import { topicKey } from '../state/records.ts';
 import type { State } from '../state/state.ts';
 import type { StoredQueue } from '../state/stored-queue.ts';
+import type { StoredTopic } from '../state/stored-topic.ts';
 import { TopicCache } from '../state/topic-cache.ts';
 
 export interface ConfiguredQueue {
@@ -11,19 +12,31 @@ export interface ConfiguredQueue {
   stored: StoredQueue;
 }
 
+export interface ConfiguredSowTopic {
+  settings: SowTopicSettings;
+  stored: StoredTopic;
+}
+
 /** What the configuration makes of one name. */
 export interface Topic {
   name: string;
   /** Where a publish to the name goes. It differs from the name only for a queue. */
   target: string;
-  /** Whether `target` is journaled. */
+  /** Whether `target` is journaled. A view is, if a queue covers it. */
   journaled: boolean;
   queue: ConfiguredQueue | undefined;
+  /** The SOW topic that `target` is. */
+  sow: ConfiguredSowTopic | undefined;
+  /** Whether `target` is a view. */
+  view: boolean;
 }
 
-/** The names that the configuration knows. Build it after the queues have been defined in the state. */
+/** The names that the configuration knows. Build it after its queues and SOW topics have been defined in the state. */
 export class Topics {
   readonly queues: readonly ConfiguredQueue[];
+  readonly sowTopics: ReadonlyMap<string, ConfiguredSowTopic>;
+  private readonly views: Set<string>;
+  private readonly tableTypes: Map<string, { messageType: MessageType }>;
   private readonly queuesByKey: Map<string, ConfiguredQueue>;
   private readonly journaled: { messageType: MessageType; matches: TopicMatcher; exact: boolean }[];
   private readonly cache = new TopicCache((type, name) => this.resolve(type, name));
@@ -34,6 +47,14 @@ export class Topics {
       stored: state.queues.get(topicKey(queue.messageType, queue.name))!,
     }));
     this.queuesByKey = new Map(this.queues.map((queue) => [queue.stored.queue.name, queue]));
+    this.sowTopics = new Map(
+      settings.sowTopics.map((topic) => {
+        const key = topicKey(topic.messageType, topic.name);
+        return [key, { settings: topic, stored: state.topics.get(key)! }];
+      }),
+    );
+    this.views = new Set(settings.views.map((view) => topicKey(view.messageType, view.name)));
+    this.tableTypes = new Map([...settings.sowTopics, ...settings.views].map((table) => [table.name, table]));
     this.journaled = settings.journal.topics.map(({ pattern, messageType }) => ({
       messageType,
       matches: topicMatcher(pattern),
@@ -65,17 +86,25 @@ export class Topics {
   private resolve(type: MessageType, name: string): Topic {
     const queue = this.queuesByKey.get(topicKey(type, name));
     const target = queue?.settings.defaultPublishTarget ?? name;
-    const journaled = this.journaled.some(({ messageType, matches }) => messageType === type && matches(target));
-    if (!queue && !journaled) this.refuseOtherType(type, name);
-    return { name, target, journaled, queue };
+    const sow = this.sowTopics.get(topicKey(type, target));
+    const view = this.views.has(topicKey(type, target));
+    const journaled = view
+      ? this.queues.some(({ stored }) => stored.covers({ type, topic: target }))
+      : this.journaled.some(({ messageType, matches }) => messageType === type && matches(target));
+    const named = this.journaled.some((entry) => entry.exact && entry.messageType === type && entry.matches(name));
+    if (!queue && !sow && !view && !named) this.refuseOtherType(type, name);
+    return { name, target, journaled, queue, sow, view };
   }
 
   /** A journal pattern such as `.*` reserves no name for its type, but a queue's pattern does. */
   private refuseOtherType(type: MessageType, name: string): void {
+    const queues = this.queues.filter(({ settings, stored }) => settings.name === name || stored.coversTopic(name));
+    if (queues.some(({ settings }) => settings.messageType === type)) return;
     const other =
-      this.queues.find(({ settings, stored }) => settings.name === name || stored.coversTopic(name))?.settings ??
+      queues[0]?.settings ??
+      this.tableTypes.get(name) ??
       this.journaled.find(({ exact, matches }) => exact && matches(name));
-    if (!other || other.messageType === type) return;
+    if (!other) return;
     throw new MillraceError(
       'wrong_message_type',
       `${JSON.stringify(name)} is configured as ${other.messageType}, but this connection speaks ${type}. ` +

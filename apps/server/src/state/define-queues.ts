@@ -49,8 +49,8 @@ export function* defineQueues(state: State, queues: readonly QueueSettings[], no
 }
 
 function definitionOf(settings: QueueSettings): QueueDefinition {
-  const { name, messageType, underlyingTopic, expirationMs, recoveryPoint } = settings;
-  return { name, messageType, underlyingTopic: { ...underlyingTopic }, expirationMs, recoveryPoint };
+  const { name, messageType, underlyingTopic, expirationMs, filter, recoveryPoint } = settings;
+  return { name, messageType, underlyingTopic: { ...underlyingTopic }, expirationMs, filter, recoveryPoint };
 }
 
 function startOf(state: State, { name, recoveryPoint }: QueueSettings): number {

@@ -21,6 +21,11 @@ export class RecordWriter {
     return this.journal.nextSeq + this.count;
   }
 
+  /** Whether a batch has been begun. */
+  get open(): boolean {
+    return this.parts.length > 0;
+  }
+
   /** How much has been written that is not yet on disk. */
   get unsyncedBytes(): number {
     return this.bytes + this.journal.end - this.journal.durableEnd;

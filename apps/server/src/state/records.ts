@@ -1,10 +1,20 @@
+import type { Journal } from '@millrace/journal';
 import { type MessageOptions, type MessageType, type Ok, unpackAll } from '@millrace/protocol';
 import type { QueueFact } from '@millrace/queue';
 import type { TopicPattern } from '../config/settings.ts';
 
 /** What a journal batch holds: these, as MessagePack maps end to end. docs/journal-records.md describes each. */
 export type JournalRecord =
-  EpochRecord | MessagesRecord | ReceiptRecord | ForgetRecord | DefineRecord | RetireRecord | FactRecord;
+  | EpochRecord
+  | MessagesRecord
+  | ReceiptRecord
+  | ForgetRecord
+  | DefineRecord
+  | RetireRecord
+  | FactRecord
+  | DefineTopicRecord
+  | DeletedRecord;
+EpochRecord | MessagesRecord | ReceiptRecord | ForgetRecord | DefineRecord | RetireRecord | FactRecord;
 
 /** Messages from `first` on have this epoch in their bookmarks. */
 export interface EpochRecord {
@@ -22,6 +32,8 @@ export interface MessagesRecord {
   sizes: number[];
   bodies: Uint8Array;
   options?: (MessageOptions | null)[];
+  /** Stored only for a SOW topic that is not journaled: they have no bookmark, and no queue or replay sees them. */
+  hidden?: boolean;
 }
 
 /** The reply to a request, in the same batch as the request's effects. A resend gets it again. */
@@ -45,6 +57,7 @@ export interface QueueDefinition {
   messageType: MessageType;
   underlyingTopic: TopicPattern;
   expirationMs: number | null;
+  filter: string | null;
   recoveryPoint: string;
 }
 
@@ -63,6 +76,44 @@ export interface RetireRecord {
 }
 
 export type FactRecord = QueueFact & { queue: string; timeMs: number };
+
+export interface TopicDefinition {
+  name: string;
+  messageType: MessageType;
+  keys: string[];
+  preprocessing: string[];
+  expires: boolean;
+  durability: 'persistent' | 'transient';
+}
+
+/** A SOW topic is new, changed or back; or, if `retired`, has left the configuration and keeps its records. */
+export interface DefineTopicRecord {
+  kind: 'define-topic';
+  definition: TopicDefinition;
+  retired?: boolean;
+}
+
+/** Records left a persistent SOW topic. */
+export interface DeletedRecord {
+  kind: 'deleted';
+  topic: string;
+  keys: string[];
+  reason: 'deleted' | 'expired';
+  timeMs: number;
+}
+
+/** A record that may take long to apply, since it reads history. */
+export type DefinitionRecord = DefineRecord | DefineTopicRecord;
+
+export function isDefinition(record: JournalRecord): record is DefinitionRecord {
+  return record.kind === 'define' || record.kind === 'define-topic';
+}
+
+/** The records of each batch from the one that holds message `first`, up to position `limit`. */
+export function* readHistory(journal: Journal, first: number, limit: number): Generator<JournalRecord[]> {
+  let batch = journal.read(journal.find(first)?.position ?? journal.start);
+  for (; batch && batch.position < limit; batch = journal.read(batch.end)) yield decodeRecords(batch.payload);
+}
 
 export function decodeRecords(payload: Uint8Array): JournalRecord[] {
   return unpackAll(payload) as JournalRecord[];

@@ -1,6 +1,6 @@
 import type { Journal } from '@millrace/journal';
 import { type Clock, unpack } from '@millrace/protocol';
-import { decodeRecords } from './records.ts';
+import { decodeRecords, isDefinition } from './records.ts';
 import { type SavedState, State } from './state.ts';
 
 /** Rebuilds the state from the checkpoint and the batches after it. Also says where that checkpoint stands. */
@@ -10,7 +10,7 @@ export function recover(journal: Journal, clock: Clock): { state: State; checkpo
   const state = new State(journal, clock, checkpoint && (unpack(checkpoint.payload) as SavedState));
   for (let batch = journal.read(checkpointed); batch; batch = journal.read(batch.end)) {
     for (const record of decodeRecords(batch.payload)) {
-      if (record.kind === 'define') Array.from(state.define(record, batch.position, batch.firstSeq));
+      if (isDefinition(record)) Array.from(state.define(record, batch.position, batch.firstSeq));
       else state.apply(record);
     }
   }

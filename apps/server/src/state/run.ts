@@ -1,5 +1,9 @@
+import { Subject } from '@millrace/expression';
 import type { MessageOptions, MessageType } from '@millrace/protocol';
 import type { MessagesRecord } from './records.ts';
+
+/** Only the run that was last asked keeps its parsed messages: filters share them, and they never pile up. */
+let parsed: { run: Run; subjects: Subject[] } | undefined;
 
 /** Messages that were published together to one topic, numbered from `first`. It is 0 if they are not journaled. */
 export class Run {
@@ -12,6 +16,7 @@ export class Run {
   readonly sizes: number[];
   readonly bodies: Uint8Array;
   readonly options: (MessageOptions | null)[] | undefined;
+  readonly hidden: boolean;
   private offsets: number[] | undefined;
 
   constructor(record: MessagesRecord) {
@@ -23,6 +28,7 @@ export class Run {
     this.sizes = record.sizes;
     this.bodies = record.bodies;
     this.options = record.options;
+    this.hidden = record.hidden === true;
   }
 
   /** Roughly the memory that it takes. */
@@ -44,6 +50,18 @@ export class Run {
     return this.bodies.subarray(this.offsets[seq - this.first], this.offsets[end - this.first]);
   }
 
+  /** A message as expressions see it. */
+  subject(seq: number): Subject {
+    if (parsed?.run !== this) parsed = { run: this, subjects: [] };
+    const index = seq - this.first;
+    parsed.subjects[index] ??= new Subject(this.type, this.slice(seq), this.topic, this.timeMs);
+    return parsed.subjects[index];
+  }
+
+  sizeOf(seq: number): number {
+    return this.sizes[seq - this.first]!;
+  }
+
   optionsOf(seq: number): MessageOptions | null | undefined {
     return this.options?.[seq - this.first];
   }
@@ -59,4 +77,21 @@ export function headerLength(headers: Record<string, string> | undefined): numbe
   let length = 0;
   for (const name in headers) length += name.length + headers[name]!.length;
   return length;
+}
+
+/** What it costs to read and examine a message of this size, where a small one costs 1. */
+export function workUnits(bodyBytes: number): number {
+  return 1 + (bodyBytes >>> 9);
+}
+
+/** One message as a run. */
+export function singleRun(
+  topic: string,
+  { type, timeMs }: Subject,
+  body: Uint8Array,
+  first: number,
+  headers?: Record<string, string>,
+): Run {
+  const options = headers && [{ headers }];
+  return new Run({ kind: 'messages', topic, type, first, timeMs, sizes: [body.length], bodies: body, options });
 }

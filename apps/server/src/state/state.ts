@@ -5,9 +5,16 @@ import { Epochs, type SavedEpochs } from './epochs.ts';
 import { MessageStore } from './message-store.ts';
 import { Receipts, type SavedReceipts } from './receipts.ts';
 import { RecordWriter } from './record-writer.ts';
-import { type DefineRecord, type JournalRecord, type MessagesRecord, topicKey } from './records.ts';
-import { Run } from './run.ts';
+import {
+  type DefineRecord,
+  type DefinitionRecord,
+  type JournalRecord,
+  type MessagesRecord,
+  topicKey,
+} from './records.ts';
+import { Run, workUnits } from './run.ts';
 import { type SavedQueue, StoredQueue } from './stored-queue.ts';
+import { type SavedTopic, StoredTopic } from './stored-topic.ts';
 import { TopicCache } from './topic-cache.ts';
 
 /** A checkpoint's content. */
@@ -15,6 +22,7 @@ export interface SavedState {
   epochs: SavedEpochs;
   receipts: SavedReceipts;
   queues: SavedQueue[];
+  topics: SavedTopic[];
 }
 
 /**
@@ -31,6 +39,8 @@ export class State {
   readonly receipts: Receipts;
   /** By `topicKey`, the retired ones included. */
   readonly queues = new Map<string, StoredQueue>();
+  /** SOW topics, likewise. */
+  readonly topics = new Map<string, StoredTopic>();
   private readonly queuesOver = new TopicCache((type, topic) =>
     [...this.queues.values()].filter((stored) => stored.retiredAt === null && stored.covers({ type, topic })),
   );
@@ -39,23 +49,29 @@ export class State {
     this.journal = journal;
     this.writer = new RecordWriter(journal);
     this.store = new MessageStore(journal);
-    this.engine = new QueueEngine((queue, fact) =>
-      this.writer.write({ ...fact, queue: queue.name, timeMs: clock.wallMs() }),
+    this.engine = new QueueEngine(
+      (queue, fact) => this.writer.write({ ...fact, queue: queue.name, timeMs: clock.wallMs() }),
+      (seq) => workUnits(this.store.get(seq).sizeOf(seq)),
     );
     this.epochs = new Epochs(saved?.epochs);
     this.receipts = new Receipts(saved?.receipts);
     for (const savedQueue of saved?.queues ?? []) this.addQueue(savedQueue);
+    for (const savedTopic of saved?.topics ?? []) {
+      const stored = new StoredTopic(this.store, savedTopic);
+      this.topics.set(stored.key, stored);
+    }
   }
 
   get nextSeq(): number {
     return this.writer.nextSeq;
   }
 
-  commit(record: Exclude<JournalRecord, MessagesRecord | DefineRecord>): void {
+  commit(record: Exclude<JournalRecord, MessagesRecord | DefinitionRecord>): void {
     this.writer.write(record);
     this.apply(record);
   }
 
+  /** Stores messages and gives them to their queues. A SOW topic's records are the caller's to put. */
   commitMessages(record: MessagesRecord): Run {
     const run = new Run(record);
     this.writer.write(record);
@@ -65,17 +81,23 @@ export class State {
   }
 
   /** Nothing else may change the state until the generator is done. */
-  *commitDefinition(record: DefineRecord): Generator<void> {
-    // The queue is filled from the batches before this record's, so nothing may precede the record in its own.
+  *commitDefinition(record: DefinitionRecord): Generator<void> {
+    // History is read from the batches before this record's, so nothing may precede the record in its own.
     this.writer.seal();
     this.writer.write(record);
     yield* this.define(record, this.journal.end, this.journal.nextSeq);
   }
 
-  apply(record: Exclude<JournalRecord, DefineRecord>): void {
+  apply(record: Exclude<JournalRecord, DefinitionRecord>): void {
     switch (record.kind) {
-      case 'messages':
-        this.admit(new Run(record));
+      case 'messages': {
+        const run = new Run(record);
+        this.admit(run);
+        this.topics.get(topicKey(run.type, run.topic))?.recover(run);
+        break;
+      }
+      case 'deleted':
+        for (const key of record.keys) this.topics.get(record.topic)?.table.delete(key, record.reason);
         break;
       case 'removed':
       case 'failed':
@@ -105,7 +127,17 @@ export class State {
   }
 
   /** Applies a definition that stands at `position`, where `nextSeq` is the number of the next message. */
-  *define({ definition, from }: DefineRecord, position: number, nextSeq: number): Generator<void> {
+  *define(record: DefinitionRecord, position: number, nextSeq: number): Generator<void> {
+    if (record.kind === 'define') return yield* this.defineQueue(record, position, nextSeq);
+    const { definition } = record;
+    const key = topicKey(definition.messageType, definition.name);
+    const stored = this.topics.get(key) ?? new StoredTopic(this.store, { definition, retiredAt: 1, rows: [] });
+    this.topics.set(key, stored);
+    if (record.retired) stored.retiredAt = nextSeq;
+    else yield* stored.redefine(definition, this.journal, position, nextSeq);
+  }
+
+  private *defineQueue({ definition, from }: DefineRecord, position: number, nextSeq: number): Generator<void> {
     const stored =
       this.queues.get(topicKey(definition.messageType, definition.name)) ??
       this.addQueue({ definition, from: nextSeq, retiredAt: null });
@@ -124,10 +156,12 @@ export class State {
       epochs: this.epochs.save(),
       receipts: this.receipts.save(),
       queues: Array.from(this.queues.values(), (stored) => stored.save()),
+      topics: Array.from(this.topics.values(), (stored) => stored.save()),
     };
   }
 
   private admit(run: Run): void {
+    if (run.hidden) return;
     for (const stored of this.queuesOver.get(run.type, run.topic)) stored.admit(run);
   }
 

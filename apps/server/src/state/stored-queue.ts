@@ -1,8 +1,9 @@
+import { compileFilter, type Filter } from '@millrace/expression';
 import type { Journal } from '@millrace/journal';
 import { forEachInRanges, pushRange, type Ranges } from '@millrace/protocol';
 import type { Queue, SavedContents } from '@millrace/queue';
 import { type TopicMatcher, topicMatcher } from '../config/topic-pattern.ts';
-import { decodeRecords, type QueueDefinition } from './records.ts';
+import { type QueueDefinition, readHistory } from './records.ts';
 import { Run } from './run.ts';
 
 export interface SavedQueue {
@@ -21,6 +22,7 @@ export class StoredQueue {
   /** While it is missing from the configuration: the number of the first message that it has not seen. */
   retiredAt: number | null;
   coversTopic!: TopicMatcher;
+  private filter: Filter | undefined;
 
   constructor(queue: Queue, { definition, from, retiredAt }: Omit<SavedQueue, 'contents'>) {
     this.queue = queue;
@@ -32,6 +34,7 @@ export class StoredQueue {
   redefine(definition: QueueDefinition): void {
     this.definition = definition;
     this.coversTopic = topicMatcher(definition.underlyingTopic);
+    this.filter = definition.filter === null ? undefined : compileFilter(definition.filter);
   }
 
   covers({ topic, type }: Pick<Run, 'topic' | 'type'>): boolean {
@@ -40,11 +43,15 @@ export class StoredQueue {
 
   /** Takes in the messages of a run that it covers, from `first` up to `end`. */
   admit(run: Run, first: number = run.first, end: number = run.end): void {
-    if (!run.options) {
+    if (!run.options && !this.filter) {
       this.queue.enqueue(first, end - first, this.expiresAt(run, first));
       return;
     }
-    for (let seq = first; seq < end; seq++) this.queue.enqueue(seq, 1, this.expiresAt(run, seq));
+    for (let seq = first; seq < end; seq++) {
+      // The time of the publish, so that a restart decides the same.
+      if (this.filter && !this.filter.matches(run.subject(seq), run.timeMs)) continue;
+      this.queue.enqueue(seq, 1, this.expiresAt(run, seq));
+    }
   }
 
   /**
@@ -53,10 +60,9 @@ export class StoredQueue {
    */
   *fill(journal: Journal, first: number, end: number, limit: number): Generator<void> {
     if (first >= end) return;
-    let batch = journal.read(journal.find(first)?.position ?? journal.start);
-    for (; batch && batch.position < limit; batch = journal.read(batch.end)) {
-      for (const record of decodeRecords(batch.payload)) {
-        if (record.kind === 'messages' && this.covers(record)) {
+    for (const records of readHistory(journal, first, limit)) {
+      for (const record of records) {
+        if (record.kind === 'messages' && !record.hidden && this.covers(record)) {
           const run = new Run(record);
           if (run.end > first && run.first < end) this.admit(run, Math.max(first, run.first), Math.min(end, run.end));
         } else if ('ranges' in record && record.queue === this.queue.name && record.reason !== 'recovery_point') {

@@ -116,3 +116,20 @@ export async function waiting(fixture, name, client) {
   await subscription.close();
   return data;
 }
+
+export const sowTopic = (Name, Key, fields = {}) => ({ Name, MessageType: 'json', Key, ...fields });
+
+export const view = (Name, UnderlyingTopic, projection, grouping = [], fields = {}) => ({
+  Name,
+  MessageType: 'json',
+  UnderlyingTopic,
+  Projection: { Field: projection },
+  ...(grouping.length > 0 && { Grouping: { Field: grouping } }),
+  ...fields,
+});
+
+/** The next `count` updates, each as its kind and its data or reason. */
+export const takeUpdates = async (subscription, count) =>
+  (await take(subscription, count)).map((update) =>
+    update.key === undefined ? update.kind : [update.kind, update.reason ?? update.data],
+  );

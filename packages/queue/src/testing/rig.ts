@@ -22,7 +22,8 @@ export class Rig {
     this.settle();
   }
 
-  subscribe(queues, backlog = 1, client = { name: 'worker' }) {
+  subscribe(queues, backlog = 1, matches = undefined) {
+    const client = { name: 'worker' };
     const worker = { client, ready: true, got: [], counts: [], lost: [], leases: new Map() };
     worker.subscriber = new Subscriber(client, {
       get ready() {
@@ -43,8 +44,11 @@ export class Rig {
     worker.cancel = settling((lease, ranges) => lease.queue.cancel(client, lease.token, ranges));
     worker.extend = settling((lease, ranges) => lease.queue.extend(client, lease.token, ranges, this.now));
     worker.leave = (how) => this.step(() => this.engine.unsubscribe(worker.subscriber, how));
-    worker.replace = (next, size) => this.step(() => this.engine.subscribe(worker.subscriber, [next].flat(), size));
-    worker.replace(queues, backlog);
+    worker.replace = (next, size, test) =>
+      this.step(() =>
+        this.engine.subscribe(worker.subscriber, [next].flat(), size, test && { key: String(test), matches: test }),
+      );
+    worker.replace(queues, backlog, matches);
     return worker;
   }
 

@@ -1,55 +1,63 @@
+import type { Filter } from '@millrace/expression';
 import type { MessageType } from '@millrace/protocol';
 import type { TopicMatcher } from '../../config/topic-pattern.ts';
 import type { Run } from '../../state/run.ts';
-import type { Channel } from '../channel.ts';
-import type { Context } from '../context.ts';
-import type { Feed } from './feed.ts';
+import type { Feed, FeedTarget } from './feed.ts';
+
+export interface LivePlan {
+  kind: 'live';
+  type: MessageType;
+  topic: string | TopicMatcher;
+  filter: Filter | undefined;
+}
 
 /** Live pub/sub. A publisher never waits for a reader, so what the reader is not ready for is held here. */
 export class LiveFeed implements Feed {
-  private readonly channel: Channel;
-  private readonly hold: (bytes: number) => void;
+  held: Run[] = [];
+  private readonly target: FeedTarget;
+  private readonly filter: Filter | undefined;
   private readonly unlisten: () => void;
-  private held: Run[] = [];
 
-  /** `hold` is told of each change in the bytes held. */
-  constructor(
-    context: Context,
-    channel: Channel,
-    type: MessageType,
-    topic: string | TopicMatcher,
-    hold: (bytes: number) => void,
-  ) {
-    this.channel = channel;
-    this.hold = hold;
-    this.unlisten = context.live.listen(type, topic, (run) => this.take(run));
+  /** `inherited` is what the feed that this one replaces had not yet sent. */
+  constructor(target: FeedTarget, { type, topic, filter }: LivePlan, inherited: readonly Run[]) {
+    this.target = target;
+    this.filter = filter;
+    this.unlisten = target.context.live.listen(type, topic, (run) => this.take(run));
+    for (const run of inherited) if (typeof topic === 'string' ? topic === run.topic : topic(run.topic)) this.keep(run);
   }
 
   wake(): void {
+    const { held, target } = this;
     let sent = 0;
-    for (; sent < this.held.length && this.channel.ready; sent++) {
-      this.hold(-this.held[sent]!.weightBytes);
-      this.send(this.held[sent]!);
+    for (; sent < held.length && target.channel.ready; sent++) {
+      target.hold(-held[sent]!.weightBytes);
+      this.send(held[sent]!);
     }
-    if (sent > 0) this.held = this.held.slice(sent);
+    if (sent > 0) this.held = held.slice(sent);
   }
 
   stop(): void {
     this.unlisten();
-    for (const run of this.held) this.hold(-run.weightBytes);
+    for (const run of this.held) this.target.hold(-run.weightBytes);
     this.held = [];
   }
 
   private take(run: Run): void {
-    if (this.held.length === 0 && this.channel.ready) {
-      this.send(run);
-    } else {
-      this.held.push(run);
-      this.hold(run.weightBytes);
-    }
+    if (this.held.length === 0 && this.target.channel.ready) this.send(run);
+    else this.keep(run);
+  }
+
+  private keep(run: Run): void {
+    if (this.filter && !run.sizes.some((_, index) => this.wants(run, run.first + index))) return;
+    this.held.push(run);
+    this.target.hold(run.weightBytes);
   }
 
   private send(run: Run): void {
-    for (let seq = run.first; seq < run.end; seq++) this.channel.send(run, seq);
+    for (let seq = run.first; seq < run.end; seq++) if (this.wants(run, seq)) this.target.channel.send(run, seq);
+  }
+
+  private wants(run: Run, seq: number): boolean {
+    return !this.filter || this.filter.matches(run.subject(seq), run.timeMs);
   }
 }

@@ -1,0 +1,61 @@
+import { compileFilter, type Filter } from '@millrace/expression';
+import { type Delete, type MessageType, MillraceError, pushRange, type Ranges } from '@millrace/protocol';
+import type { Client, Queue } from '@millrace/queue';
+import { workUnits } from '../state/run.ts';
+import type { StoredTopic } from '../state/stored-topic.ts';
+import type { Context } from './context.ts';
+import type { Work } from './tasks.ts';
+
+/** Messages are matched and removed this many at a time, with nothing in between. */
+const SLICE_UNITS = 256;
+
+/** Acks what a queue holds now, or deletes a SOW topic's records, where a filter matches. The result is the count. */
+export function deleteByFilter(context: Context, client: Client, type: MessageType, request: Delete): Work<number> {
+  const { queue, sow, view } = context.topics.get(type, request.topic);
+  const filter = compileFilter(request.filter);
+  if (queue || request.queuesOnly) {
+    return ackMatches(context, client, context.topics.queue(type, request.topic).stored.queue, filter);
+  }
+  if (sow) return deleteMatches(context, sow.stored, filter);
+  if (view) throw new MillraceError('read_only', `"${request.topic}" is a view. Delete from a topic that it reads.`);
+  throw new MillraceError('not_queryable', `${JSON.stringify(request.topic)} is neither a queue nor a SOW topic.`);
+}
+
+function* ackMatches({ state, clock }: Context, client: Client, queue: Queue, filter: Filter): Work<number> {
+  const { members } = queue.contents;
+  const end = state.nextSeq;
+  const nowMs = clock.wallMs();
+  let count = 0;
+  for (let seq = members.first(); seq < end; seq = members.next(seq)) {
+    const ranges: Ranges = [];
+    let spent = 0;
+    for (; seq < end && spent < SLICE_UNITS; seq = members.next(seq + 1)) {
+      const subject = state.store.get(seq).subject(seq);
+      spent += workUnits(subject.bytes.length);
+      if (filter.matches(subject, nowMs)) pushRange(ranges, seq);
+    }
+    count += queue.ack(client, ranges).count;
+    if (seq >= end) break;
+    yield spent;
+  }
+  return count;
+}
+
+function* deleteMatches({ tables, clock }: Context, topic: StoredTopic, filter: Filter): Work<number> {
+  const cursor = topic.table.cursor();
+  const nowMs = clock.wallMs();
+  let count = 0;
+  let keys: string[] = [];
+  let spent = 0;
+  for (let row = cursor.next(); row; row = cursor.next()) {
+    if (filter.matches(row.subject, nowMs)) keys.push(row.key);
+    row.subject.release();
+    spent += workUnits(row.subject.bytes.length);
+    if (spent < SLICE_UNITS) continue;
+    count += tables.deleteRecords(topic, keys, 'deleted');
+    yield spent;
+    keys = [];
+    spent = 0;
+  }
+  return count + tables.deleteRecords(topic, keys, 'deleted');
+}

@@ -1,0 +1,45 @@
+import type { Filter } from '@millrace/expression';
+import { MillraceError } from '@millrace/protocol';
+import type { Table, View } from '@millrace/sow';
+import type { Context } from '../context.ts';
+import type { LiveView } from '../tables/live-view.ts';
+import type { Work } from '../tasks.ts';
+
+export const GROUPS_MAX = 1_000_000;
+
+export interface TablePlan {
+  table: Table;
+  /** Undefined with an `aggregate`, which has the filter within it. */
+  filter: Filter | undefined;
+  aggregate: View | undefined;
+}
+
+/** The table that a query or a subscription reads: the one that it names, or its own aggregation of that. */
+export class TableSource {
+  readonly table: Table;
+  private readonly context: Context;
+  private readonly live: LiveView | undefined;
+
+  constructor(context: Context, { table, aggregate }: TablePlan) {
+    this.context = context;
+    this.table = aggregate ?? table;
+    this.live = aggregate && context.tables.aggregate(aggregate, table);
+  }
+
+  *load(): Work<void> {
+    for (const units of this.live?.load(() => this.context.clock.wallMs()) ?? []) {
+      this.checkSize();
+      yield units;
+    }
+  }
+
+  checkSize(): void {
+    if (!this.live?.view.overflowed) return;
+    const message = `The aggregation has more than ${GROUPS_MAX} groups. Group by fewer fields, or add a filter.`;
+    throw new MillraceError('limit_exceeded', message);
+  }
+
+  stop(): void {
+    this.live?.stop();
+  }
+}

@@ -1,0 +1,115 @@
+import { type MessageType, MillraceError } from '@millrace/protocol';
+import { type Row, type Table, View } from '@millrace/sow';
+import type { ViewSettings } from '../../config/settings.ts';
+import { type DeletedRecord, topicKey } from '../../state/records.ts';
+import { singleRun } from '../../state/run.ts';
+import type { StoredTopic } from '../../state/stored-topic.ts';
+import type { Context } from '../context.ts';
+import type { Work } from '../tasks.ts';
+import { LiveView } from './live-view.ts';
+import { QueueTable } from './queue-table.ts';
+
+const EXPIRIES_PER_TURN = 1024;
+
+type Parts = Pick<Context, 'state' | 'topics' | 'live' | 'clock'>;
+
+/** All that can be read as a table: SOW topics, queues and views. Views are never stored, but computed at each start. */
+export class Tables {
+  private readonly parts: Parts;
+  private readonly settings: readonly ViewSettings[];
+  private readonly byKey = new Map<string, Table>();
+  private readonly dirty = new Set<LiveView>();
+
+  constructor(parts: Parts, views: readonly ViewSettings[]) {
+    this.parts = parts;
+    this.settings = views;
+    for (const { stored } of parts.topics.queues)
+      this.byKey.set(stored.queue.name, new QueueTable(parts.state, stored));
+    for (const [key, { stored }] of parts.topics.sowTopics) this.byKey.set(key, stored.table);
+  }
+
+  /** Computes the views. Their first rows are not updates, so no queue gets them again. */
+  *load(): Work<void> {
+    for (const [rank, settings] of this.settings.entries()) {
+      const view = new View({ ...settings, sources: settings.sources.map(({ name }) => name) });
+      const sources = settings.sources.map(({ messageType, name }) => this.get(messageType, name));
+      yield* new LiveView(view, sources, rank, this.dirty).load(() => this.parts.clock.wallMs());
+      view.listen(({ after }) => after && this.publishUpdate(view, after));
+      this.byKey.set(topicKey(view.type, view.name), view);
+    }
+  }
+
+  /** Throws `not_queryable` for a name that is no table. */
+  get(type: MessageType, name: string): Table {
+    const table = this.byKey.get(topicKey(type, name));
+    if (table) return table;
+    const hint = this.parts.topics.get(type, name).journaled
+      ? ' To read its history, subscribe with the bookmark 0.'
+      : '';
+    throw new MillraceError('not_queryable', `${JSON.stringify(name)} is not a SOW topic, a view or a queue.${hint}`);
+  }
+
+  /** Joins a subscription's own view to its source. The caller loads it, and stops it. */
+  aggregate(view: View, source: Table): LiveView {
+    return new LiveView(view, [source], this.settings.length, this.dirty);
+  }
+
+  /** Has the views announce what has changed. Never call it from inside the queue engine. */
+  flush(): void {
+    while (this.dirty.size > 0) {
+      const batch = [...this.dirty].sort((a, b) => a.rank - b.rank);
+      for (const live of batch) {
+        if (live.rank > batch[0]!.rank) break;
+        if (this.dirty.delete(live)) live.view.flush(this.parts.clock.wallMs());
+      }
+    }
+  }
+
+  /** Returns how many there were. */
+  deleteRecords(topic: StoredTopic, keys: string[], reason: DeletedRecord['reason']): number {
+    const { state, clock } = this.parts;
+    const record: DeletedRecord = { kind: 'deleted', topic: topic.key, keys, reason, timeMs: clock.wallMs() };
+    if (topic.persistent && keys.length > 0) state.commit(record);
+    else state.apply(record);
+    return keys.length;
+  }
+
+  get nextExpiryMs(): number {
+    let soonest = Number.POSITIVE_INFINITY;
+    for (const { stored } of this.parts.topics.sowTopics.values())
+      soonest = Math.min(soonest, stored.table.nextExpiryMs);
+    return soonest;
+  }
+
+  /** Expires a slice of the SOW records that are due. Returns true if more are. */
+  expire(nowMs: number): boolean {
+    for (const { stored } of this.parts.topics.sowTopics.values()) {
+      if (stored.table.nextExpiryMs > nowMs) continue;
+      this.deleteRecords(stored, stored.table.dueKeys(nowMs, EXPIRIES_PER_TURN), 'expired');
+    }
+    this.flush();
+    return this.nextExpiryMs <= nowMs;
+  }
+
+  /** An update that a queue wants is journaled in the batch of its cause, so a restart neither loses nor repeats it. */
+  private publishUpdate({ name, type }: Table, { subject }: Row): void {
+    const { state, topics, live } = this.parts;
+    const { bytes, timeMs } = subject;
+    if (!topics.get(type, name).journaled) {
+      live.publish(singleRun(name, subject, bytes, 0));
+      return;
+    }
+    const first = state.nextSeq;
+    live.publish(
+      state.commitMessages({
+        kind: 'messages',
+        topic: name,
+        type,
+        first,
+        timeMs,
+        sizes: [bytes.length],
+        bodies: bytes,
+      }),
+    );
+  }
+}

@@ -66,18 +66,19 @@ export class Queue {
     if (fact.kind === 'removed') forEachInRanges(fact.ranges, (seq) => this.availability.delete(seq, 'deleted'));
   }
 
-  ack(client: Client, ranges: Ranges): Settlement {
+  /** With `blind`, as in an ack by filter, the client does not know which of its own leases end, so it is told too. */
+  ack(client: Client, ranges: Ranges, blind = false): Settlement {
     const allowed: Ranges = [];
     const lost: Ranges = [];
     forEachInRanges(ranges, (seq) => {
       const guarded = this.rules.leasing === 'strict' && (this.leases.get(seq)?.holder.client ?? client) !== client;
       pushRange(guarded ? lost : allowed, seq);
     });
-    return { count: this.remove(allowed, 'ack', client), lost };
+    return { count: this.remove(allowed, 'ack', client, blind), lost };
   }
 
   /** Takes messages out whoever holds them, and returns how many there were. Holders other than `client` are told. */
-  remove(ranges: Ranges, reason: Removed['reason'], client?: Client): number {
+  remove(ranges: Ranges, reason: Removed['reason'], client?: Client, blind = false): number {
     const removed: Ranges = [];
     const taken = new Map<Lease, Ranges>();
     let count = 0;
@@ -91,7 +92,7 @@ export class Queue {
       this.leases.delete(seq, lease);
       if (lease !== previous) this.stirAround(lease);
       previous = lease;
-      if (lease.holder.client === client) return;
+      if (lease.holder.client === client && !blind) return;
       if (!taken.has(lease)) taken.set(lease, []);
       pushRange(taken.get(lease)!, seq);
     });

@@ -34,7 +34,7 @@ function* ackMatches({ state, clock }: Context, client: Client, queue: Queue, fi
       spent += workUnits(subject.bytes.length);
       if (filter.matches(subject, nowMs)) pushRange(ranges, seq);
     }
-    count += queue.ack(client, ranges).count;
+    count += queue.ack(client, ranges, true).count;
     if (seq >= end) break;
     yield spent;
   }

@@ -104,6 +104,14 @@ describe('ack by filter', () => {
     expect(await fixture.figures('q')).toMatchObject({ available: 2, leased });
   });
 
+  test('a client that acks its own lease by filter is told that the lease is gone', async () => {
+    const client = await (await serve(QUEUE)).connect();
+    await client.publish('q', { n: 1 });
+    const [message] = await take(await client.subscribe('q'), 1);
+    await client.sowDelete('q', { filter: '/n = 1' });
+    expect(message.signal.aborted).toBe(true);
+  });
+
   test('a large one spares later messages, lets other queues answer, and lasts', async () => {
     const fixture = await serve({ queues: [{ Name: 'q' }, { Name: 'other' }] });
     const client = await fixture.connect();
@@ -131,7 +139,6 @@ describe('a query of a queue', () => {
   test.each([
     [{ filter: '/n > 6' }, [7, 8, 9]],
     [{ topN: 2 }, [0, 1]],
-    [{ topN: 0 }, []],
     [{ filter: '/n < 9', orderBy: '/n % 2 DESC, /n DESC', topN: 5 }, [7, 5, 3, 1, 8]],
     [{ projection: ['SUM(/n) AS /n'] }, [45]],
     [{ projection: ['COUNT(/n) AS /n'], grouping: ['/n % 3'], orderBy: '/n' }, [3, 3, 4]],

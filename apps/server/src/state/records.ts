@@ -14,7 +14,6 @@ export type JournalRecord =
   | FactRecord
   | DefineTopicRecord
   | DeletedRecord;
-EpochRecord | MessagesRecord | ReceiptRecord | ForgetRecord | DefineRecord | RetireRecord | FactRecord;
 
 /** Messages from `first` on have this epoch in their bookmarks. */
 export interface EpochRecord {

@@ -5,7 +5,8 @@ import type { Ranges } from './ranges.ts';
 export type Command = Hello | Request | Credit | Ping | Bye;
 
 /** A command that gets exactly one reply, `ok` or `error`, with the same `id`. */
-export type Request = Publish | Subscribe | Replace | Unsubscribe | Ack | Cancel | Extend | Delete;
+export type Request =
+  Publish | Subscribe | Replace | Unsubscribe | Ack | Cancel | Extend | Expire | Delete | Redrive | TraceRequest;
 
 /** The first command on a connection. */
 export interface Hello {
@@ -32,6 +33,10 @@ interface Resendable extends Numbered {
 
 export interface MessageOptions {
   expirationMs?: number;
+  /** Queues hold it back this long. */
+  delayMs?: number;
+  /** A repeat on the topic within the duplicate window stores nothing. At most `PUBLISH_ID_LENGTH_MAX` long. */
+  id?: string;
   headers?: Record<string, string>;
 }
 
@@ -114,12 +119,28 @@ export interface Settlement extends Resendable {
 
 export interface Ack extends Settlement {
   op: 'ack';
+  /**
+   * Done together with the ack, or not at all, and only while `lease` is held. The request must then name one message
+   * and have a `floor`.
+   */
+  publish?: Messages[];
+  lease?: string;
 }
 
 export interface Cancel extends Settlement {
   op: 'cancel';
   /** The token that came with the delivery. Without it, any lease that this connection holds is meant. */
   lease?: string;
+  /** In place of the queue's retry delay. */
+  delayMs?: number;
+  /** What went wrong, for the trace and the dead letter. At most `ERROR_LENGTH_MAX` long. */
+  error?: string;
+}
+
+/** Gives up on leased messages for good. They go to the dead-letter topic, if there is one. */
+export interface Expire extends Settlement {
+  op: 'expire';
+  lease: string;
 }
 
 export interface Extend extends Settlement {
@@ -134,6 +155,18 @@ export interface Delete extends Resendable {
   filter: string;
   /** Refuse with `not_a_queue` a name that is not a queue. */
   queuesOnly?: boolean;
+}
+
+/** Returns each dead letter that is available in `queue` to the queue that dropped it. */
+export interface Redrive extends Resendable {
+  op: 'redrive';
+  queue: string;
+  filter?: string;
+}
+
+export interface TraceRequest extends Numbered {
+  op: 'trace';
+  bookmark: string;
 }
 
 export interface Ping {

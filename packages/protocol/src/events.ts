@@ -1,6 +1,7 @@
 import type { Ping } from './commands.ts';
 import type { ErrorCode } from './errors.ts';
 import type { Ranges } from './ranges.ts';
+import type { Trace } from './trace.ts';
 
 /** What a server sends. docs/protocol.md is the reference for every field. */
 export type ServerEvent = Welcome | Ok | Refusal | Delivery | LeasesLost | OutOfFocus | Snapshot | End | Ping;
@@ -13,7 +14,7 @@ export interface Welcome {
   frameBytesMax: number;
 }
 
-export type Ok = { op: 'ok'; id: number } & Published & Subscribed & Settled;
+export type Ok = { op: 'ok'; id: number } & Published & Subscribed & Settled & { trace?: Trace };
 
 export interface Published {
   /** The nth message, from 0, has the bookmark `epoch|first + n|`. Both are absent if the topic is not journaled. */
@@ -21,6 +22,8 @@ export interface Published {
   first?: number;
   /** Messages that were not stored, in order. They take no number, so the next stored message has the next one. */
   refused?: { index: number; code: ErrorCode; message: string }[];
+  /** Messages whose id was seen before, in order, each with the first one's bookmark. They take no number either. */
+  duplicates?: { index: number; bookmark: string }[];
 }
 
 export interface Subscribed {
@@ -35,6 +38,8 @@ export interface Settled {
   count?: number;
   /** The messages that were left alone because the lease is not this client's. */
   lost?: Ranges;
+  /** For a redrive: matches that stay, since they are no dead letters or their queue is gone. */
+  skipped?: number;
   /** For an extension: the time that the leases now have left. Absent if the queue has no lease period. */
   leaseMs?: number;
 }

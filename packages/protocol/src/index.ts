@@ -8,3 +8,4 @@ export * from './limits.ts';
 export * from './message-type.ts';
 export * from './msgpack.ts';
 export * from './ranges.ts';
+export * from './trace.ts';

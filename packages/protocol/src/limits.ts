@@ -25,3 +25,6 @@ export const SERVER_SILENT_BEATS_MAX = 10;
 export function creditCost(bodyBytes: number): number {
   return bodyBytes + 64;
 }
+
+export const PUBLISH_ID_LENGTH_MAX = 256;
+export const ERROR_LENGTH_MAX = 1024;

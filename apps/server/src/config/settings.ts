@@ -1,4 +1,4 @@
-import type { MessageType } from '@millrace/protocol';
+import type { DropReason, MessageType } from '@millrace/protocol';
 
 /** All that a server runs on, once the file and the flags are read and checked. Plain data: `null` means none. */
 export interface Settings {
@@ -34,6 +34,7 @@ export interface JournalSettings {
   /** Absolute. */
   directory: string;
   segmentBytes: number;
+  duplicateWindowMs: number;
   topics: { pattern: TopicPattern; messageType: MessageType }[];
 }
 
@@ -55,6 +56,26 @@ export interface QueueSettings {
   /** `epoch`, `now` (also for `creation`), or a bookmark or time that `parseStartPoint` reads. */
   recoveryPoint: string;
   deferredAckExpirationMs: number;
+  expirationModel: 'default' | 'queue' | 'earliest' | 'latest';
+  maxDeliveries: number | null;
+  maxCancels: number | null;
+  retryDelayMs: number | null;
+  maxRetryDelayMs: number | null;
+  /** Expressions. */
+  priority: string | null;
+  barrierExpression: string | null;
+  orderingKey: string | null;
+  /** From `DeadLetterTopic`, and from each pair of actions that stands for one. */
+  deadLetters: DeadLetterSettings[];
+}
+
+export interface DeadLetterSettings {
+  /** A journaled topic, or a queue over one. Neither a SOW topic nor a view. */
+  topic: string;
+  messageType: MessageType;
+  /** An action's `Data`, with `{{AMPS_DATA}}`, `{{AMPS_REASON}}`, `{{AMPS_TOPIC}}` and `{{AMPS_BOOKMARK}}`. */
+  template: string | null;
+  reasons: readonly DropReason[];
 }
 
 export interface SowTopicSettings {

@@ -1,19 +1,62 @@
 import type { OutOfFocusReason } from '@millrace/protocol';
+import type { Contents } from './contents.ts';
+import { KeyChains } from './key-chains.ts';
+import { Lane, type Selector } from './lane.ts';
+import { LAST_RANK, Line } from './line.ts';
 import type { SeqSet } from './packed/seq-set.ts';
-import type { Seats } from './seats.ts';
 
 /** A message became available or, with a reason, ceased to be. It must not call back into the engine. */
 export type Watcher = (seq: number, gone?: OutOfFocusReason) => void;
 
-/** The members of a queue that no one holds. Every change reaches the lanes, and whoever reads the queue as a table. */
+/**
+ * The members of a queue that are neither leased nor delayed, and among them the lines of those that no ordering key
+ * blocks: one for subscribers with no filter, and one for each lane. All of it is derived from the contents.
+ */
 export class Availability {
   readonly set: SeqSet;
-  private readonly seats: Seats;
+  line!: Line;
+  chains!: KeyChains;
+  lanes: Lane[] = [];
+  private readonly contents: Contents;
   private watchers: Watcher[] = [];
 
-  constructor(set: SeqSet, seats: Seats) {
-    this.set = set;
-    this.seats = seats;
+  constructor(contents: Contents) {
+    this.contents = contents;
+    this.set = contents.members.clone();
+    for (const seq of contents.doomed.keys()) this.set.delete(seq);
+    contents.dueTimes.forEach((seq) => this.set.delete(seq));
+    this.reorder();
+  }
+
+  /** Starts the chains and the main line afresh from the contents, and drops the lanes. */
+  reorder(): void {
+    const { keys, priorities, members } = this.contents;
+    this.chains = new KeyChains();
+    this.lanes = [];
+    if (keys.size === 0 && priorities.size === 0) {
+      this.line = new Line(this.rankOf, this.set.clone());
+      return;
+    }
+    this.line = new Line(this.rankOf);
+    for (const seq of members) {
+      const key = keys.get(seq);
+      if (key !== undefined) this.chains.add(seq, key);
+      if (this.set.has(seq)) this.offer(seq);
+    }
+  }
+
+  joinLane(selector: Selector): Lane {
+    let lane = this.lanes.find((other) => other.selector.key === selector.key);
+    if (!lane) {
+      lane = new Lane(selector, new Line(this.rankOf));
+      this.lanes.push(lane);
+    }
+    lane.seats++;
+    return lane;
+  }
+
+  leaveLane(lane: Lane): void {
+    if (--lane.seats === 0) this.lanes = this.lanes.filter((other) => other !== lane);
   }
 
   /** Returns a function that stops the watching. */
@@ -26,14 +69,34 @@ export class Availability {
 
   add(seq: number): void {
     if (!this.set.add(seq)) return;
-    for (const lane of this.seats.lanes) if (seq < lane.cursor) lane.offer(seq);
+    this.offer(seq);
     for (const watcher of this.watchers) watcher(seq);
   }
 
-  delete(seq: number, reason: OutOfFocusReason): boolean {
-    if (!this.set.delete(seq)) return false;
-    for (const lane of this.seats.lanes) lane.withdraw(seq);
+  delete(seq: number, reason: OutOfFocusReason): void {
+    if (!this.set.delete(seq)) return;
+    this.line.delete(seq);
+    for (const lane of this.lanes) lane.line.delete(seq);
     for (const watcher of this.watchers) watcher(seq, reason);
-    return true;
   }
+
+  /** A member is about to leave the queue. */
+  forget(seq: number, reason: OutOfFocusReason): void {
+    this.delete(seq, reason);
+    for (const lane of this.lanes) lane.matches.delete(seq);
+    const key = this.contents.keys.get(seq);
+    const unblocked = key === undefined ? undefined : this.chains.delete(seq, key);
+    if (unblocked !== undefined && this.set.has(unblocked)) this.offer(unblocked);
+  }
+
+  private offer(seq: number): void {
+    if (this.chains.blocked.size > 0 && this.chains.blocked.has(seq)) return;
+    this.line.add(seq);
+    for (const lane of this.lanes) if (seq < lane.cursor && lane.matches.has(seq)) lane.line.add(seq);
+  }
+
+  private readonly rankOf = (seq: number): number => {
+    const priority = this.contents.priorities.get(seq);
+    return priority === undefined ? LAST_RANK : Math.min(-priority, LAST_RANK / 2);
+  };
 }

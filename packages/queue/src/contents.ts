@@ -1,70 +1,136 @@
-import { forEachInRanges } from '@millrace/protocol';
+import { type DropReason, forEachInRanges } from '@millrace/protocol';
 import type { QueueFact } from './facts.ts';
 import { RunHeap } from './packed/run-heap.ts';
 import { type SavedSeqMap, SeqMap } from './packed/seq-map.ts';
 import { type SavedSeqSet, SeqSet } from './packed/seq-set.ts';
 
-export interface SavedContents {
-  members: SavedSeqSet;
-  failures: SavedSeqMap;
-  expiries: Uint8Array;
-  overdue: SavedSeqSet;
+/** What the queue's expressions make of a message. */
+export interface Traits {
+  priority?: number;
+  /** A hash of its ordering key. */
+  key?: number;
+  barrier?: boolean;
 }
 
-/** What a queue holds: all of its state that outlasts a restart. */
+export interface Arrival extends Traits {
+  expiresAtMs?: number;
+  dueMs?: number;
+}
+
+export interface Doom {
+  reason: DropReason;
+  error?: string;
+}
+
+const SETS = ['members', 'overdue', 'barriers', 'suspects'] as const;
+const COLUMNS = ['failures', 'cancels', 'dueTimes', 'priorities', 'keys'] as const;
+
+export type SavedContents = Record<(typeof SETS)[number], SavedSeqSet> &
+  Record<(typeof COLUMNS)[number], SavedSeqMap> & {
+    expiries: Uint8Array;
+    delays: Uint8Array;
+    doomed: [seq: number, doom: Doom][];
+  };
+
+/** What a queue holds: all of its state that outlasts a restart. A plain message is in `members` and nothing else. */
 export class Contents {
   /** Every message that is not yet settled. */
-  readonly members: SeqSet;
-  /** How many deliveries of a message have failed, where any has. */
-  readonly failures: SeqMap;
-  /** When messages expire. A run outlives its messages, and is dropped when it is next met. */
-  readonly expiries: RunHeap;
+  members = new SeqSet();
   /** Messages whose time ran out under a lease. They expire when it ends. */
-  readonly overdue: SeqSet;
+  overdue = new SeqSet();
+  barriers = new SeqSet();
+  suspects = new SeqSet();
+  /** How many deliveries of a message have failed, and how many of those by a cancel. */
+  failures = new SeqMap();
+  cancels = new SeqMap();
+  /** When a delayed message is due. */
+  dueTimes = new SeqMap();
+  priorities = new SeqMap();
+  keys = new SeqMap();
+  /** Runs of messages by deadline. A run outlives its messages, and is dropped when it is next met. */
+  readonly expiries: RunHeap;
+  readonly delays: RunHeap;
+  readonly doomed: Map<number, Doom>;
 
   constructor(saved?: SavedContents) {
-    this.members = SeqSet.load(saved?.members ?? []);
-    this.failures = SeqMap.load(saved?.failures ?? []);
     this.expiries = saved ? RunHeap.load(saved.expiries) : new RunHeap();
-    this.overdue = new SeqSet();
+    this.delays = saved ? RunHeap.load(saved.delays) : new RunHeap();
+    this.doomed = new Map(saved?.doomed);
+    if (!saved) return;
+    for (const name of SETS) this[name] = SeqSet.load(saved[name]);
+    for (const name of COLUMNS) this[name] = SeqMap.load(saved[name]);
     // A restart has ended their leases.
-    for (const seq of SeqSet.load(saved?.overdue ?? [])) this.expiries.push(0, seq, 1);
+    for (const seq of this.overdue) this.expiries.push(0, seq, 1);
   }
 
-  add(first: number, count: number, expiresAtMs: number | null): void {
+  add(first: number, count: number, arrival: Arrival | undefined): void {
     for (let seq = first; seq < first + count; seq++) this.members.add(seq);
-    if (expiresAtMs !== null) this.expiries.push(expiresAtMs, first, count);
+    if (!arrival) return;
+    if (arrival.expiresAtMs !== undefined) this.expiries.push(arrival.expiresAtMs, first, count);
+    for (let seq = first; seq < first + count; seq++) {
+      this.setTraits(seq, arrival);
+      this.delay(seq, arrival.dueMs);
+    }
+  }
+
+  setTraits(seq: number, { priority, key, barrier }: Traits): void {
+    if (priority === undefined) this.priorities.delete(seq);
+    else this.priorities.set(seq, priority);
+    if (key === undefined) this.keys.delete(seq);
+    else this.keys.set(seq, key);
+    if (barrier) this.barriers.add(seq);
+    else this.barriers.delete(seq);
+  }
+
+  /** Whether a member may go out, but for leases and ordering. */
+  isDue(seq: number): boolean {
+    return this.dueTimes.get(seq) === undefined && (this.doomed.size === 0 || !this.doomed.has(seq));
   }
 
   apply(fact: QueueFact): void {
-    if (fact.kind === 'failed') {
-      forEachInRanges(fact.ranges, (seq) => {
-        if (this.members.has(seq)) this.failures.set(seq, (this.failures.get(seq) ?? 0) + 1);
-      });
+    if (fact.kind === 'removed') {
+      const holders = [...SETS, ...COLUMNS, 'doomed' as const].map((name) => this[name]);
+      for (const holder of holders) if (holder.size > 0) forEachInRanges(fact.ranges, (seq) => holder.delete(seq));
+      this.dropSpentRuns(this.expiries);
+      this.dropSpentRuns(this.delays);
       return;
     }
+    const doom = fact.kind === 'doomed' ? { reason: fact.reason, error: fact.error } : undefined;
     forEachInRanges(fact.ranges, (seq) => {
-      this.members.delete(seq);
-      this.failures.delete(seq);
-      this.overdue.delete(seq);
+      if (!this.members.has(seq)) return;
+      if (fact.kind === 'doomed') return void this.doomed.set(seq, doom!);
+      this.failures.set(seq, (this.failures.get(seq) ?? 0) + 1);
+      if (fact.reason === 'cancel') this.cancels.set(seq, (this.cancels.get(seq) ?? 0) + 1);
+      if (fact.suspect) this.suspects.add(seq);
+      this.delay(seq, fact.dueMs);
     });
-    this.dropSpentExpiries();
   }
 
   save(): SavedContents {
+    const packed = Object.fromEntries([...SETS, ...COLUMNS].map((name) => [name, this[name].save()]));
     return {
-      members: this.members.save(),
-      failures: this.failures.save(),
+      ...packed,
       expiries: this.expiries.save(),
-      overdue: this.overdue.save(),
-    };
+      delays: this.delays.save(),
+      doomed: [...this.doomed],
+    } as SavedContents;
   }
 
-  private dropSpentExpiries(): void {
-    const { expiries, members } = this;
-    const live = (first: number, count: number): boolean => members.next(first) < first + count;
-    while (expiries.size > 0 && !live(expiries.first, expiries.count)) expiries.pop();
+  /** The end of a delay is no fact, so in recovery a message may still carry one that had run out. */
+  private delay(seq: number, dueMs: number | undefined): void {
+    if (dueMs === undefined) {
+      this.dueTimes.delete(seq);
+    } else {
+      this.dueTimes.set(seq, dueMs);
+      this.delays.push(dueMs, seq, 1);
+    }
+  }
+
+  private dropSpentRuns(runs: RunHeap): void {
+    if (runs.size === 0) return;
+    const live = (first: number, count: number): boolean => this.members.next(first) < first + count;
+    for (let left = 4096; left > 0 && runs.size > 0 && !live(runs.first, runs.count); left--) runs.pop();
     // One old message at the top would otherwise keep the runs of all that passed it.
-    if (expiries.size > members.size * 2 + 1024) expiries.retain(live);
+    if (runs.size > this.members.size * 2 + 1024) runs.retain(live);
   }
 }

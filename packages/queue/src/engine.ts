@@ -1,3 +1,4 @@
+import { advance, dueInMs } from './advance.ts';
 import type { SavedContents } from './contents.ts';
 import type { QueueFact } from './facts.ts';
 import type { Selector } from './lane.ts';
@@ -23,7 +24,7 @@ export class QueueEngine {
 
   /**
    * `record` is told each lasting change. No effect that follows may reach a client before it is on disk.
-   * `weigh` gives the cost of filtering a message, where a small one costs 1.
+   * `weigh` gives the cost of filtering or dropping a message, where a small one costs 1.
    */
   constructor(record: (queue: Queue, fact: QueueFact) => void, weigh: (seq: number) => number = () => 1) {
     this.host = {
@@ -72,11 +73,15 @@ export class QueueEngine {
     this.wake(subscriber);
   }
 
-  /** Returns all that the subscriber holds. That uses up an attempt unless it leaves cleanly. */
-  unsubscribe(subscriber: Subscriber, how: 'clean' | 'disconnect'): void {
+  /**
+   * Returns all that the subscriber holds. That uses up an attempt unless it leaves cleanly. `clientLeases` is the
+   * number of messages that went down with its client, across all subscriptions.
+   */
+  unsubscribe(subscriber: Subscriber, how: 'clean' | 'disconnect', clientLeases = subscriber.leased): void {
+    const failure = how === 'clean' ? undefined : { reason: how, together: clientLeases > 1 };
     this.subscribe(subscriber, [], 1);
     for (const lease of subscriber.leases) {
-      lease.queue.giveBack(lease, lease.queue.leases.held(lease), how === 'clean' ? null : how);
+      lease.queue.giveBack(lease, lease.queue.leases.held(lease), failure);
     }
   }
 
@@ -88,9 +93,9 @@ export class QueueEngine {
   tick(now: Now): number {
     let soonestMs = Number.POSITIVE_INFINITY;
     for (const queue of this.queues) {
-      const dueInMs = queue.dueInMs(now);
-      if (dueInMs <= 0) this.stirred.add(queue);
-      else soonestMs = Math.min(soonestMs, dueInMs);
+      const waitMs = dueInMs(queue, now);
+      if (waitMs <= 0) this.stirred.add(queue);
+      else soonestMs = Math.min(soonestMs, waitMs);
     }
     return soonestMs;
   }
@@ -98,7 +103,7 @@ export class QueueEngine {
   /** Expires and delivers what it can. Returns the new leases, to be started when their messages are sent. */
   round(now: Now): Lease[] {
     const share = Math.ceil(ROUND_MESSAGES_MAX / Math.max(1, this.stirred.size));
-    for (const queue of this.stirred) queue.advance(now, share);
+    for (const queue of this.stirred) if (dueInMs(queue, now) <= 0) advance(queue, now, share, this.host.weigh);
 
     const queues = [...this.stirred];
     const alone: Queue[] = [];
@@ -106,18 +111,20 @@ export class QueueEngine {
     this.stirred.clear();
     for (const queue of queues) {
       // Until it has caught up with the clock, a queue could deliver a message that has expired.
-      const behind = queue.dueInMs(now) <= 0;
-      if (behind || queue.scan(now, ROUND_SCAN_UNITS / queues.length)) this.stirred.add(queue);
-      if (!behind) (queue.seats.subscribers.some(({ queues }) => queues.length > 1) ? shared : alone).push(queue);
+      const behind = dueInMs(queue, now) <= 0;
+      if (behind || queue.dispatcher.scan(now, ROUND_SCAN_UNITS / queues.length)) this.stirred.add(queue);
+      if (behind) continue;
+      queue.dispatcher.passBarrier(now);
+      (queue.seats.subscribers.some(({ queues }) => queues.length > 1) ? shared : alone).push(queue);
     }
 
     for (const queue of alone) {
       let left = share;
-      while (left > 0 && queue.deliverNext()) left--;
+      while (left > 0 && queue.dispatcher.deliverNext()) left--;
       if (left === 0) this.stirred.add(queue);
     }
     if (!deliverOldestFirst(shared, share * shared.length)) for (const queue of shared) this.stirred.add(queue);
-    for (const queue of queues) queue.endRound();
+    for (const queue of queues) queue.dispatcher.endRound();
 
     const opened = this.opened;
     this.opened = [];
@@ -133,12 +140,12 @@ function deliverOldestFirst(queues: readonly Queue[], budget: number): boolean {
     let oldest: Queue | undefined;
     let oldestSeq = NONE;
     for (const queue of candidates) {
-      const seq = queue.peek();
+      const seq = queue.dispatcher.peek();
       if (seq === NONE) candidates.delete(queue);
       if (seq < oldestSeq) [oldest, oldestSeq] = [queue, seq];
     }
     if (!oldest) return true;
-    oldest.deliverNext();
+    oldest.dispatcher.deliverNext();
   }
   return false;
 }

@@ -1,6 +1,6 @@
-export type { SavedContents } from './contents.ts';
+export type { Arrival, SavedContents, Traits } from './contents.ts';
 export { QueueEngine } from './engine.ts';
-export type { Failed, QueueFact, Removed } from './facts.ts';
+export type { QueueFact, Removed } from './facts.ts';
 export type { Selector } from './lane.ts';
 export type { Lease } from './lease-table.ts';
 export { type SavedSeqMap, SeqMap } from './packed/seq-map.ts';

@@ -10,6 +10,8 @@ export class Lease {
   /** Every message that it ever covered. `LeaseTable.held` says which it still does. */
   readonly ranges: Ranges = [];
   size = 0;
+  /** It only names the delivery of a barrier, and holds nothing. */
+  barrier = false;
   /** On the monotonic clock. It is set when the messages are sent. */
   deadlineMs = Number.POSITIVE_INFINITY;
 

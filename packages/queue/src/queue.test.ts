@@ -242,7 +242,7 @@ describe('expiry', () => {
     workers[0].ack(1);
     rig.now.wallMs += 10;
     big.ack(workers[0].client, [2, 1]);
-    small.enqueue(200_000, 1, null);
+    small.enqueue(200_000, 1);
     rig.engine.round(rig.now);
     expect(workers[1].got).toEqual([200_000]);
     expect(big.available.size).toBeGreaterThan(80_000);
@@ -280,7 +280,7 @@ describe('filters', () => {
     const settled = rig.subscribe(queue, 1, (seq) => seq > 100_000);
     const fresh = rig.subscribe([]);
     rig.engine.subscribe(fresh.subscriber, [queue], 1, { key: 'fresh', matches: (seq) => seq === 100_000 });
-    queue.enqueue(100_001, 1, null);
+    queue.enqueue(100_001, 1);
     rig.engine.round(rig.now);
     expect([settled.got, fresh.got]).toEqual([[100_001], []]);
     rig.settle();

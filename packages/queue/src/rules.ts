@@ -6,6 +6,10 @@ export interface QueueRules {
   maxPerSubscriptionBacklog: number;
   fairnessModel: 'fast' | 'round-robin' | 'proportional';
   leasing: 'sublet' | 'strict';
+  maxDeliveries: number | null;
+  maxCancels: number | null;
+  retryDelayMs: number | null;
+  maxRetryDelayMs: number | null;
 }
 
 export const DEFAULT_RULES: QueueRules = {
@@ -15,6 +19,10 @@ export const DEFAULT_RULES: QueueRules = {
   maxPerSubscriptionBacklog: 1,
   fairnessModel: 'proportional',
   leasing: 'sublet',
+  maxDeliveries: null,
+  maxCancels: null,
+  retryDelayMs: null,
+  maxRetryDelayMs: null,
 };
 
 /** Expiry runs on the wall clock, since it goes on while the server is down. Leases run on one that never steps. */

@@ -1,14 +1,10 @@
+import type { Availability } from './availability.ts';
+import type { Contents } from './contents.ts';
 import type { Lane } from './lane.ts';
-import { NONE, type SeqSet } from './packed/seq-set.ts';
+import { NONE } from './packed/seq-set.ts';
 
-export interface ScanScope {
-  members: SeqSet;
-  /** Whether a member could go out now. */
-  isReady(seq: number): boolean;
-  /** What it costs to read a message, in the units of a budget. */
-  weigh(seq: number): number;
-  nowMs: number;
-}
+/** Unless there are priorities to find, a lane that has this many messages looks no further until they are taken. */
+const LOOKAHEAD = 16_384;
 
 /**
  * Tries lanes' filters on the members that they have not yet seen. Returns true if the budget ran out.
@@ -16,16 +12,37 @@ export interface ScanScope {
  * Lanes at the same place move together, so that a message is read and parsed once for them all. The hindmost get most
  * of the budget, and so catch up and join those ahead, which still get enough to serve new messages meanwhile.
  */
-export function scan(lanes: Iterable<Lane>, scope: ScanScope, budget: number): boolean {
+export function scan(
+  { lanes, line }: Availability,
+  { members, priorities }: Contents,
+  weigh: (seq: number) => number,
+  nowMs: number,
+  budget: number,
+): boolean {
+  /** Returns the first member that is still to be tried. */
+  const advance = (group: readonly Lane[], from: number, limit: number, units: number): number => {
+    let seq = from;
+    for (let spent = 0; seq < limit && spent < units; seq = members.next(seq + 1)) {
+      spent += weigh(seq) + group.length / 16;
+      for (const lane of group) {
+        lane.cursor = seq + 1;
+        if (!lane.selector.matches(seq, nowMs)) continue;
+        lane.matches.add(seq);
+        if (line.set.has(seq)) lane.line.add(seq);
+      }
+    }
+    return seq;
+  };
+
   const groups = new Map<number, Lane[]>();
   for (const lane of lanes) {
-    const next = scope.members.next(lane.cursor);
-    if (next === NONE) continue;
+    const next = members.next(lane.cursor);
     if (!groups.has(next)) groups.set(next, []);
     groups.get(next)!.push(lane);
   }
   const places = [...groups.keys()].sort((a, b) => a - b);
-  const hungry = places.filter((place) => groups.get(place)!.some((lane) => lane.hungry));
+  const isHungry = (lane: Lane): boolean => priorities.size > 0 || lane.line.set.size < LOOKAHEAD;
+  const hungry = places.filter((place) => place !== NONE && groups.get(place)!.some(isHungry));
   let unfinished = false;
   // The foremost go first, so that those behind stop where they really are.
   let limit = NONE;
@@ -34,25 +51,11 @@ export function scan(lanes: Iterable<Lane>, scope: ScanScope, budget: number): b
     let reached = place;
     if (hungry.includes(place)) {
       const share = hungry.length === 1 ? 1 : place === hungry[0] ? 3 / 4 : 1 / 4 / (hungry.length - 1);
-      reached = advance(group, place, limit, scope, budget * share);
+      reached = advance(group, place, limit, budget * share);
       unfinished ||= reached !== NONE;
     }
+    if (reached === NONE) for (const lane of group) lane.surveyed = true;
     limit = reached;
   }
   return unfinished;
-}
-
-/** Returns the first member that is still to be tried. */
-function advance(group: readonly Lane[], from: number, limit: number, scope: ScanScope, budget: number): number {
-  let seq = from;
-  for (let spent = 0; seq < limit && spent < budget; seq = scope.members.next(seq + 1)) {
-    spent += scope.weigh(seq) + group.length / 16;
-    for (const lane of group) {
-      lane.cursor = seq + 1;
-      if (!lane.selector.matches(seq, scope.nowMs)) continue;
-      lane.matches.add(seq);
-      if (scope.isReady(seq)) lane.offer(seq);
-    }
-  }
-  return seq;
 }

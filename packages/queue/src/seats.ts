@@ -1,4 +1,6 @@
-import { Lane } from './lane.ts';
+import type { Availability } from './availability.ts';
+import type { Contents } from './contents.ts';
+import type { Lane } from './lane.ts';
 import { NONE } from './packed/seq-set.ts';
 import type { QueueRules } from './rules.ts';
 import type { Subscriber } from './subscriber.ts';
@@ -13,10 +15,16 @@ interface Seat {
 export class Seats {
   /** The message that the last successful `pick` chose. */
   picked = NONE;
-  lanes: Lane[] = [];
+  private readonly contents: Contents;
+  private readonly availability: Availability;
   private seats: Seat[] = [];
   private pickedIndex = 0;
   private turn = 0;
+
+  constructor(contents: Contents, availability: Availability) {
+    this.contents = contents;
+    this.availability = availability;
+  }
 
   get subscribers(): Subscriber[] {
     return this.seats.map((seat) => seat.subscriber);
@@ -28,14 +36,8 @@ export class Seats {
 
   /** Seats a subscriber, or moves it to the lane of its new filter. */
   add(subscriber: Subscriber): void {
-    const { selector } = subscriber;
-    let lane = selector && this.lanes.find((other) => other.selector.key === selector.key);
-    if (selector && !lane) {
-      lane = new Lane(selector);
-      this.lanes.push(lane);
-    }
-    // Counted before the old seat goes, so that a lane that stays keeps what it has found.
-    if (lane) lane.seats++;
+    // Joined before the old seat goes, so that a lane that stays keeps what it has found.
+    const lane = subscriber.selector && this.availability.joinLane(subscriber.selector);
     this.delete(subscriber);
     this.seats.push({ subscriber, lane });
   }
@@ -44,30 +46,37 @@ export class Seats {
     const seat = this.seats.find((other) => other.subscriber === subscriber);
     if (!seat) return;
     this.seats = this.seats.filter((other) => other !== seat);
-    if (seat.lane && --seat.lane.seats === 0) this.lanes = this.lanes.filter((lane) => lane !== seat.lane);
+    if (seat.lane) this.availability.leaveLane(seat.lane);
   }
 
   /**
-   * Finds the oldest message that a subscriber with room wants, and the fairest of those who do. `head` is the next
-   * message for those with no filter. The search begins after the last one served, so subscribers that tie take turns.
+   * Finds the foremost message that a subscriber with room may have, and the fairest of those who want it. The search
+   * begins after the last one served, so subscribers that tie take turns.
    */
-  pick(head: number, model: QueueRules['fairnessModel']): Subscriber | undefined {
+  pick(model: QueueRules['fairnessModel']): Subscriber | undefined {
+    const { barriers, suspects, priorities } = this.contents;
+    const main = this.availability.line;
+    const barrier = barriers.first();
     const count = this.seats.length;
     let best: Subscriber | undefined;
     let bestSeq = NONE;
+    let bestRank = Number.POSITIVE_INFINITY;
     let bestLoad = 0;
     for (let step = 0; step < count; step++) {
       const index = model === 'fast' ? step : (this.turn + step) % count;
       const { subscriber, lane } = this.seats[index]!;
-      const seq = lane ? lane.head : head;
-      if (seq === NONE || seq > bestSeq || !subscriber.hasRoom) continue;
+      const { head, headRank } = lane ? lane.line : main;
+      if (head >= barrier || headRank > bestRank || (headRank === bestRank && head > bestSeq)) continue;
+      if (!subscriber.hasRoom || (lane && !lane.surveyed && priorities.size > 0)) continue;
+      if (suspects.size > 0 && subscriber.leased > 0 && suspects.has(head)) continue;
       const load = model === 'proportional' ? subscriber.leased / subscriber.backlog : 0;
-      if (seq === bestSeq && load >= bestLoad) continue;
+      if (head === bestSeq && load >= bestLoad) continue;
       best = subscriber;
-      bestSeq = seq;
+      bestSeq = head;
+      bestRank = headRank;
       bestLoad = load;
       this.pickedIndex = index;
-      if (seq === head && load === 0) break;
+      if (head === main.head && load === 0) break;
     }
     this.picked = bestSeq;
     return best;

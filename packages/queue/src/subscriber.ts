@@ -27,6 +27,8 @@ export class Subscriber {
   /** The number of messages that it holds. After a replace this may exceed `backlog`, or stem from other queues. */
   leased = 0;
   backlog = 1;
+  /** The last message that it was given is a suspect, which it must hold alone. */
+  isolating = false;
   readonly leases = new Set<Lease>();
 
   constructor(client: Client, sink: Sink) {
@@ -35,7 +37,7 @@ export class Subscriber {
   }
 
   get hasRoom(): boolean {
-    return this.leased < this.backlog && this.sink.ready;
+    return this.leased < (this.isolating ? 1 : this.backlog) && this.sink.ready;
   }
 
   grantBacklog(): void {

@@ -6,6 +6,7 @@ export interface QueueFigures {
   messageType: MessageType;
   available: number;
   leased: number;
+  delayed: number;
   subscriptions: number;
 }
 
@@ -15,6 +16,7 @@ export function queueFigures({ topics }: Context): QueueFigures[] {
     messageType,
     available: queue.available.size,
     leased: queue.leases.size,
+    delayed: queue.contents.dueTimes.size,
     subscriptions: queue.seats.size,
   }));
 }

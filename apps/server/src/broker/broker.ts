@@ -50,7 +50,7 @@ export class Broker {
   }
 
   private constructor({ journal, settings, clock, log, epoch, onFailure }: BrokerOptions) {
-    const { state, checkpointed } = recover(journal, clock);
+    const { state, checkpointed } = recover(journal, clock, settings.journal.duplicateWindowMs);
     state.commit({ kind: 'epoch', epoch, first: state.nextSeq });
     Array.from(defineQueues(state, settings.queues, readClock(clock), log));
     Array.from(defineTopics(state, settings.sowTopics, log));

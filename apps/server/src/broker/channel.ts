@@ -79,8 +79,8 @@ export class Channel {
     const { leaseMs, semantics } = lease.queue.rules;
     head.queue = queueName(this.context, lease);
     head.lease = this.context.tokens.format(lease.token);
-    head.leaseMs = leaseMs ?? undefined;
-    if (semantics === 'at-most-once') head.atMostOnce = true;
+    if (leaseMs !== null && !lease.barrier) head.leaseMs = leaseMs;
+    if (semantics === 'at-most-once' || lease.barrier) head.atMostOnce = true;
     return head;
   }
 }

@@ -1,4 +1,5 @@
 import {
+  type Ack,
   type Command,
   countRanges,
   type FrameEntry,
@@ -8,6 +9,7 @@ import {
   type MessageOptions,
   type Messages,
   MillraceError,
+  PUBLISH_ID_LENGTH_MAX,
   REQUEST_MESSAGES_MAX,
   TOPIC_LENGTH_MAX,
 } from '@millrace/protocol';
@@ -37,6 +39,7 @@ const text = (lengthMax: number): Rule => ({
   expected: `a string of 1 to ${lengthMax} characters`,
 });
 const topic = text(TOPIC_LENGTH_MAX);
+const delay: Rule = { test: (value) => Number.isFinite(value) && (value as number) >= 0, expected: 'a number from 0' };
 const label = text(256);
 const expression: Rule = { test: (value) => typeof value === 'string', expected: 'a string' };
 const expressions: Rule = {
@@ -59,6 +62,8 @@ const MESSAGE_OPTIONS: Shape = {
     test: (value) => Number.isFinite(value) && (value as number) > 0,
     expected: 'a number above 0',
   }),
+  delayMs: optional(delay),
+  id: optional(text(PUBLISH_ID_LENGTH_MAX)),
   headers: optional({
     test: (value) => isMap(value) && Object.values(value).every((header) => typeof header === 'string'),
     expected: 'a map of strings',
@@ -110,8 +115,15 @@ const SHAPES: Record<Command['op'], Shape> = {
   replace: { ...SELECTION, keepPosition: optional(flag) },
   unsubscribe: { id: positive, sub: whole },
   credit: { sub: whole, credit: whole },
-  ack: SETTLEMENT,
-  cancel: { ...SETTLEMENT, lease: optional(label) },
+  ack: {
+    ...SETTLEMENT,
+    lease: optional(label),
+    publish: optional({ test: (value) => Array.isArray(value) && value.every(isMap), expected: 'an array of maps' }),
+  },
+  cancel: { ...SETTLEMENT, lease: optional(label), delayMs: optional(delay), error: optional(expression) },
+  expire: { ...SETTLEMENT, lease: label },
+  redrive: { id: positive, floor: optional(whole), queue: topic, filter: optional(expression) },
+  trace: { id: positive, bookmark: label },
   extend: { ...SETTLEMENT, lease: label },
   delete: { id: positive, floor: optional(whole), topic, filter: expression, queuesOnly: optional(flag) },
   ping: {},
@@ -127,6 +139,7 @@ export function checkCommand(entry: FrameEntry): Command {
   fields.op = entry.op;
   const command = fields as unknown as Command;
   if (command.op === 'publish') checkMessages(command);
+  if (command.op === 'ack' && command.publish) checkAckPublishes(command, command.publish);
   if ('ranges' in command) checkCount(countRanges(command.ranges));
   if ('floor' in command && command.floor! > command.id) {
     throw new MillraceError('bad_request', 'A request\'s "floor" must not be above its "id".');
@@ -145,6 +158,15 @@ function pick(source: Record<string, unknown>, shape: Shape, where: string): Rec
     picked[field] = value;
   }
   return picked;
+}
+
+function checkAckPublishes(ack: Ack, publishes: object[]): void {
+  if (ack.lease === undefined || ack.floor === undefined || countRanges(ack.ranges) !== 1 || ack.ranges.length !== 2) {
+    throw new MillraceError('bad_request', 'An ack with "publish" must name one message, its "lease" and a "floor".');
+  }
+  ack.publish = publishes.map((entry) => pick(entry as FrameEntry, MESSAGES, 'publish') as unknown as Messages);
+  for (const messages of ack.publish) checkMessages(messages);
+  checkCount(ack.publish.reduce((count, { sizes }) => count + sizes.length, 0));
 }
 
 function checkMessages(messages: Messages): void {

@@ -26,9 +26,3 @@ export interface Context {
 export function readClock(clock: Clock): Now {
   return { wallMs: clock.wallMs(), monotonicMs: clock.monotonicMs() };
 }
-
-/** Ends a change: views take it in, and all that it caused goes into one journal batch. */
-export function endStep({ tables, state }: Context): void {
-  tables.flush();
-  state.writer.endStep();
-}

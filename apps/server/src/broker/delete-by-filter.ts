@@ -1,5 +1,5 @@
 import { compileFilter, type Filter } from '@millrace/expression';
-import { type Delete, type MessageType, MillraceError, pushRange, type Ranges } from '@millrace/protocol';
+import { type Delete, type MessageType, MillraceError, pushRange, type Ranges, type Settled } from '@millrace/protocol';
 import type { Client, Queue } from '@millrace/queue';
 import { workUnits } from '../state/run.ts';
 import type { StoredTopic } from '../state/stored-topic.ts';
@@ -9,8 +9,8 @@ import type { Work } from './tasks.ts';
 /** Messages are matched and removed this many at a time, with nothing in between. */
 const SLICE_UNITS = 256;
 
-/** Acks what a queue holds now, or deletes a SOW topic's records, where a filter matches. The result is the count. */
-export function deleteByFilter(context: Context, client: Client, type: MessageType, request: Delete): Work<number> {
+/** Acks what a queue holds now, or deletes a SOW topic's records, where a filter matches. */
+export function deleteByFilter(context: Context, client: Client, type: MessageType, request: Delete): Work<Settled> {
   const { queue, sow, view } = context.topics.get(type, request.topic);
   const filter = compileFilter(request.filter);
   if (queue || request.queuesOnly) {
@@ -21,7 +21,7 @@ export function deleteByFilter(context: Context, client: Client, type: MessageTy
   throw new MillraceError('not_queryable', `${JSON.stringify(request.topic)} is neither a queue nor a SOW topic.`);
 }
 
-function* ackMatches({ state, clock }: Context, client: Client, queue: Queue, filter: Filter): Work<number> {
+function* ackMatches({ state, clock }: Context, client: Client, queue: Queue, filter: Filter): Work<Settled> {
   const { members } = queue.contents;
   const end = state.nextSeq;
   const nowMs = clock.wallMs();
@@ -38,10 +38,10 @@ function* ackMatches({ state, clock }: Context, client: Client, queue: Queue, fi
     if (seq >= end) break;
     yield spent;
   }
-  return count;
+  return { count };
 }
 
-function* deleteMatches({ tables, clock }: Context, topic: StoredTopic, filter: Filter): Work<number> {
+function* deleteMatches({ tables, clock }: Context, topic: StoredTopic, filter: Filter): Work<Settled> {
   const cursor = topic.table.cursor();
   const nowMs = clock.wallMs();
   let count = 0;
@@ -57,5 +57,5 @@ function* deleteMatches({ tables, clock }: Context, topic: StoredTopic, filter: 
     keys = [];
     spent = 0;
   }
-  return count + tables.deleteRecords(topic, keys, 'deleted');
+  return { count: count + tables.deleteRecords(topic, keys, 'deleted') };
 }

@@ -1,6 +1,7 @@
 import type { Lease } from '@millrace/queue';
 import type { Checkpointer } from '../state/checkpointer.ts';
-import { type Context, endStep, readClock } from './context.ts';
+import { type Context, readClock } from './context.ts';
+import { endStep } from './end-step.ts';
 import type { Outbox } from './outbox.ts';
 
 /** The wall clock may step, so it is read at least this often. */
@@ -67,11 +68,12 @@ export class Loop {
     let leases: Lease[] = [];
     if (!this.draining) {
       const now = readClock(clock);
+      state.publishIds.forgetOld(now.wallMs);
       if (tables.expire(now.wallMs)) this.wanted = true;
       tasks.run(() => endStep(this.context));
       leases = state.engine.round(now);
     }
-    tables.flush();
+    endStep(this.context);
     for (const channel of building) channel.flush();
     building.clear();
     const sends = Array.from(this.outboxes, (outbox) => outbox.take());

@@ -4,63 +4,111 @@ import type { MessagesRecord } from '../state/records.ts';
 import { Run } from '../state/run.ts';
 import { ownedSubject } from '../state/stored-topic.ts';
 import type { Context } from './context.ts';
-import type { ConfiguredSowTopic } from './topics.ts';
+import type { Topic } from './topics.ts';
+
+/** What becomes of each message of a publish. Working it out changes nothing. */
+interface Verdict {
+  /** With a key and a subject in a SOW topic: the record as the topic will keep it. */
+  accepted: { index: number; key?: string; subject?: Subject }[];
+  refused: NonNullable<Published['refused']>;
+  /** `seq` is the first message with the id. Where that is in this publish, `offset` is its place among the accepted. */
+  duplicates: { index: number; seq?: number; offset?: number }[];
+}
 
 /** Stores messages if their topic is journaled, and hands them to its queues, its SOW and its listeners. */
 export function publish(context: Context, type: MessageType, messages: Messages, delta = false): Published {
-  const { target, journaled, sow, view } = context.topics.get(type, messages.topic);
-  if (view) {
-    throw new MillraceError('read_only', `"${target}" is a view, which is computed. Publish to a topic that it reads.`);
-  }
-  const { sizes, bodies, options } = messages;
-  const timeMs = context.clock.wallMs();
-  const record: MessagesRecord = { kind: 'messages', topic: target, type, first: 0, timeMs, sizes, bodies, options };
-  // A topic with no SOW has no record to merge into, so a delta is a publish.
-  if (sow) return publishRecords(context, record, sow, journaled, delta);
-  return bookmarks(context, announce(context, record, journaled));
+  const { topic, record, verdict } = examine(context, type, messages, delta);
+  if (!verdict) return bookmarks(context, announce(context, record, topic.journaled));
+
+  const { accepted, refused, duplicates } = verdict;
+  const run = accepted.length > 0 ? storeAccepted(context, topic, record, accepted) : undefined;
+  const repeats = duplicates.map(({ index, seq, offset }) => ({
+    index,
+    bookmark: context.state.epochs.bookmarkOf(seq ?? run!.first + offset!),
+  }));
+  return {
+    ...(run && bookmarks(context, run)),
+    refused: refused.length > 0 ? refused : undefined,
+    duplicates: repeats.length > 0 ? repeats : undefined,
+  };
 }
 
-function announce({ state, live }: Context, record: MessagesRecord, store: boolean): Run {
+/** Throws if `publish` would refuse any of the messages. */
+export function checkPublish(context: Context, type: MessageType, messages: Messages): void {
+  const refusal = examine(context, type, messages, false).verdict?.refused[0];
+  if (refusal) throw new MillraceError(refusal.code, refusal.message);
+}
+
+/** Publishes messages that need no further checks. */
+export function announce({ state, live }: Context, record: MessagesRecord, store: boolean): Run {
   if (store) record.first = state.nextSeq;
   const run = store ? state.commitMessages(record) : new Run(record);
   live.publish(run);
   return run;
 }
 
-function bookmarks({ state }: Context, { first, hidden }: Run): Published {
-  return first === 0 || hidden ? {} : { epoch: state.epochs.epochOf(first), first };
+/** There is no verdict where no message needs a look of its own. */
+function examine(context: Context, type: MessageType, messages: Messages, delta: boolean) {
+  const topic = context.topics.get(type, messages.topic);
+  if (topic.view) {
+    const message = `"${topic.target}" is a view, which is computed. Publish to a topic that it reads.`;
+    throw new MillraceError('read_only', message);
+  }
+  const { sizes, bodies, options } = messages;
+  const timeMs = context.clock.wallMs();
+  const record: MessagesRecord = {
+    kind: 'messages',
+    topic: topic.target,
+    type,
+    first: 0,
+    timeMs,
+    sizes,
+    bodies,
+    options,
+  };
+  const plain = !topic.sow && !options?.some((option) => option?.id !== undefined || option?.delayMs);
+  return { topic, record, verdict: plain ? undefined : judge(context, topic, new Run(record), delta) };
 }
 
-/** What is journaled is each record as the topic keeps it: merged, preprocessed and stamped with its expiration. */
-function publishRecords(
-  context: Context,
-  given: MessagesRecord,
-  { stored, settings }: ConfiguredSowTopic,
-  journaled: boolean,
-  delta: boolean,
-): Published {
-  const source = new Run(given);
-  const accepted: { index: number; key: string; subject: Subject }[] = [];
-  const refused: NonNullable<Published['refused']> = [];
+function judge({ state }: Context, { sow, journaled }: Topic, run: Run, delta: boolean): Verdict {
+  const verdict: Verdict = { accepted: [], refused: [], duplicates: [] };
   const pending = new Map<string, Subject>();
-  for (let index = 0; index < source.end; index++) {
+  const offsets = new Map<string | undefined, number>();
+  for (let index = 0; index < run.end; index++) {
+    const { id, delayMs } = run.optionsOf(index) ?? {};
     try {
-      const { key, subject } = stored.table.prepare(ownedSubject(source, index), delta, pending);
-      if (subject.bytes.length > MESSAGE_BYTES_MAX) {
-        const message = `The merged record has ${subject.bytes.length} bytes, past the limit of ${MESSAGE_BYTES_MAX}.`;
+      if (!journaled && (id !== undefined || delayMs)) {
+        const message = `"${run.topic}" is not journaled, so it cannot honour an id or a delay. List it in <TransactionLog>.`;
+        throw new MillraceError('not_journaled', message);
+      }
+      const seq = id === undefined ? undefined : state.publishIds.find(run.type, run.topic, id, run.timeMs);
+      if (seq !== undefined || offsets.has(id)) {
+        verdict.duplicates.push({ index, seq, offset: offsets.get(id) });
+        continue;
+      }
+      // A topic with no SOW has no record to merge into, so there a delta is a publish.
+      const prepared = sow?.stored.table.prepare(ownedSubject(run, index), delta, pending);
+      if (prepared && prepared.subject.bytes.length > MESSAGE_BYTES_MAX) {
+        const message = `The merged record has ${prepared.subject.bytes.length} bytes, past the limit of ${MESSAGE_BYTES_MAX}.`;
         throw new MillraceError('limit_exceeded', message);
       }
-      accepted.push({ index, key, subject });
-      if (delta) pending.set(key, subject);
+      if (prepared && delta) pending.set(prepared.key, prepared.subject);
+      if (id !== undefined) offsets.set(id, verdict.accepted.length);
+      verdict.accepted.push({ index, ...prepared });
     } catch (error) {
       if (!(error instanceof MillraceError)) throw error;
-      refused.push({ index, code: error.code, message: error.message });
+      verdict.refused.push({ index, code: error.code, message: error.message });
     }
   }
-  if (accepted.length === 0) return { refused };
+  return verdict;
+}
 
-  const stamp = typeof settings.expiration === 'number' ? { expirationMs: settings.expiration } : undefined;
-  const bodies = accepted.map(({ subject }) => subject.bytes);
+/** What is journaled for a SOW topic is each record as it is kept: merged, preprocessed and stamped with its expiration. */
+function storeAccepted(context: Context, topic: Topic, given: MessagesRecord, accepted: Verdict['accepted']): Run {
+  const { sow, journaled } = topic;
+  const source = new Run(given);
+  const stamp = typeof sow?.settings.expiration === 'number' ? { expirationMs: sow.settings.expiration } : undefined;
+  const bodies = accepted.map(({ index, subject }) => subject?.bytes ?? source.slice(index));
   const record: MessagesRecord = {
     ...given,
     sizes: bodies.map((body) => body.length),
@@ -68,11 +116,16 @@ function publishRecords(
     options: (stamp ?? given.options) && accepted.map(({ index }) => ({ ...stamp, ...source.optionsOf(index) })),
     hidden: journaled ? undefined : true,
   };
-  const run = announce(context, record, journaled || stored.persistent);
+  const run = announce(context, record, journaled || sow?.stored.persistent === true);
+  if (!sow) return run;
   for (const [offset, { key, subject }] of accepted.entries()) {
-    stored.put(run, run.first + offset, key, subject);
+    sow.stored.put(run, run.first + offset, key!, subject!);
     // Each publish is an update of its own to the views.
     context.tables.flush();
   }
-  return { ...bookmarks(context, run), refused: refused.length > 0 ? refused : undefined };
+  return run;
+}
+
+function bookmarks({ state }: Context, { first, hidden }: Run): Published {
+  return first === 0 || hidden ? {} : { epoch: state.epochs.epochOf(first), first };
 }

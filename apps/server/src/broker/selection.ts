@@ -1,12 +1,5 @@
 import { compileFilter, type Filter } from '@millrace/expression';
-import {
-  BOOKMARK_START,
-  formatBookmark,
-  type MessageType,
-  MillraceError,
-  parseStartPoint,
-  type Selection,
-} from '@millrace/protocol';
+import { BOOKMARK_START, type MessageType, MillraceError, parseStartPoint, type Selection } from '@millrace/protocol';
 import type { Queue } from '@millrace/queue';
 import { Sorter, View } from '@millrace/sow';
 import { type TopicMatcher, topicMatcher } from '../config/topic-pattern.ts';
@@ -104,7 +97,10 @@ function resolveTable(
       }
     : { table, filter, aggregate: undefined };
   if (!selection.query) return { kind: 'watch', ...source, snapshot: !!selection.sow, delta: !!selection.delta };
-  const sorter = orderBy?.trim() ? new Sorter(orderBy, topN) : undefined;
+  // With no order given, a queue's messages come in the order of delivery.
+  const priority = aggregated ? null : context.topics.get(type, topic).queue?.settings.priority;
+  const order = orderBy?.trim() || (priority && `${priority} DESC`);
+  const sorter = order ? new Sorter(order, topN) : undefined;
   return { kind: 'query', ...source, sorter, topN: topN ?? Number.POSITIVE_INFINITY };
 }
 
@@ -126,7 +122,7 @@ function resolveReplay(
   const from = resolveStartPoint(state, point);
   const notBeforeMs = point.kind === 'time' ? point.timeMs : 0;
   if (point.kind === 'now') {
-    resumeFrom = from === 1 ? BOOKMARK_START : formatBookmark(state.epochs.epochOf(from - 1), from - 1);
+    resumeFrom = from === 1 ? BOOKMARK_START : state.epochs.bookmarkOf(from - 1);
   }
   return { queues: [], plan: { kind: 'replay', type, matches, filter, from, end, notBeforeMs }, resumeFrom };
 }

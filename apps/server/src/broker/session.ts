@@ -1,5 +1,4 @@
 import {
-  type Delete,
   decodeFrame,
   FRAME_BYTES_MAX,
   type FrameEntry,
@@ -15,19 +14,24 @@ import {
 } from '@millrace/protocol';
 import { Channel } from './channel.ts';
 import { checkCommand, isWhole } from './check-command.ts';
-import { type Context, endStep } from './context.ts';
+import type { Context } from './context.ts';
 import { deleteByFilter } from './delete-by-filter.ts';
+import { endStep } from './end-step.ts';
 import { Heartbeat } from './heartbeat.ts';
 import type { Link } from './link.ts';
 import { Outbox } from './outbox.ts';
 import { publish } from './publish.ts';
+import { redrive } from './redrive.ts';
 import { resolveSelection } from './selection.ts';
 import { settle } from './settle.ts';
 import { Subscription, type SubscriptionOwner } from './subscription.ts';
-import { Job, type Task } from './tasks.ts';
+import { Job, type Task, type Work } from './tasks.ts';
+import { trace } from './trace.ts';
 
 /** What may pile up for a client that does not read, before it is disconnected. */
 const READER_BYTES_MAX = 128 * 1024 * 1024;
+
+type Answer = Omit<Ok, 'op' | 'id'>;
 
 /** What a session needs from the broker. */
 export interface SessionHost {
@@ -96,7 +100,9 @@ export class Session implements SubscriptionOwner {
     if (this.over) return;
     this.over = true;
     this.heartbeat.stop();
-    for (const subscription of this.subscriptions.values()) subscription.close(how);
+    const subscriptions = [...this.subscriptions.values()];
+    const leases = subscriptions.reduce((sum, { leased }) => sum + leased, 0);
+    for (const subscription of subscriptions) subscription.close(how, leases);
     this.subscriptions.clear();
     for (const job of this.jobs) this.context.tasks.cancel(job);
     if (reason) this.outbox.add({ op: 'error', code: reason.code, message: reason.message });
@@ -168,12 +174,14 @@ export class Session implements SubscriptionOwner {
       const message = `Request ${request.id} is below this client's floor, so it is not done again.`;
       throw new MillraceError('outcome_unknown', message);
     }
-    if (earlier) this.outbox.add(earlier);
-    else if (request.op === 'delete') this.startDeletion(request);
-    else this.reply(request, this.answer(request));
+    const answer = earlier ?? this.answer(request);
+    if (answer === earlier) this.outbox.add(earlier);
+    else if ('next' in answer) this.startJob(request, answer);
+    else this.reply(request, answer);
   }
 
-  private reply(request: Request, reply: Ok): void {
+  private reply(request: Request, answer: Answer): void {
+    const reply: Ok = { op: 'ok', id: request.id, ...answer };
     this.outbox.add(reply);
     if (!('floor' in request) || request.floor === undefined) return;
     const { state, clock } = this.context;
@@ -184,12 +192,11 @@ export class Session implements SubscriptionOwner {
     else state.receipts.keep(receipt);
   }
 
-  private startDeletion(request: Delete): void {
-    const deletion = deleteByFilter(this.context, this, this.messageType, request);
-    const task = new Job(deletion, (result) => {
+  private startJob(request: Request, work: Work<Answer>): void {
+    const task = new Job(work, (result) => {
       this.jobs.delete(task);
       if (result instanceof MillraceError) this.refuse(request.id, result);
-      else this.reply(request, { op: 'ok', id: request.id, count: result });
+      else this.reply(request, result);
     });
     this.jobs.add(task);
     this.context.tasks.start(task);
@@ -199,16 +206,23 @@ export class Session implements SubscriptionOwner {
     this.outbox.add({ op: 'error', id, code, message });
   }
 
-  private answer(request: Exclude<Request, Delete>): Ok {
+  /** Long work is given back as a generator, and answered when it is done. */
+  private answer(request: Request): Answer | Work<Answer> {
     const { context, messageType } = this;
-    const { id } = request;
     switch (request.op) {
       case 'publish':
-        return { op: 'ok', id, ...publish(context, messageType, request, request.delta) };
+        return publish(context, messageType, request, request.delta);
       case 'ack':
       case 'cancel':
+      case 'expire':
       case 'extend':
-        return { op: 'ok', id, ...settle(context, this, messageType, request) };
+        return settle(context, this, messageType, request);
+      case 'delete':
+        return deleteByFilter(context, this, messageType, request);
+      case 'redrive':
+        return redrive(context, this, messageType, request);
+      case 'trace':
+        return trace(context, request.bookmark);
       case 'subscribe': {
         if (this.subscriptions.has(request.sub)) {
           throw new MillraceError(
@@ -220,7 +234,7 @@ export class Session implements SubscriptionOwner {
         const channel = new Channel(context, this.outbox, request.sub, request.credit);
         const subscription = new Subscription(context, this, channel);
         this.subscriptions.set(request.sub, subscription);
-        return { op: 'ok', id, ...subscription.select(sources, request.maxBacklog) };
+        return subscription.select(sources, request.maxBacklog);
       }
       case 'replace': {
         const subscription = this.subscriptions.get(request.sub);
@@ -229,11 +243,11 @@ export class Session implements SubscriptionOwner {
         }
         const kept = request.keepPosition ? subscription.replayPlan : undefined;
         const sources = resolveSelection(context, messageType, request, kept);
-        return { op: 'ok', id, ...subscription.select(sources, request.maxBacklog) };
+        return subscription.select(sources, request.maxBacklog);
       }
       case 'unsubscribe':
         this.unsubscribe(request.sub);
-        return { op: 'ok', id };
+        return {};
     }
   }
 

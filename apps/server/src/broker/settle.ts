@@ -1,25 +1,65 @@
-import type { Ack, Cancel, Extend, MessageType, Settled } from '@millrace/protocol';
-import type { Client, Settlement } from '@millrace/queue';
+import {
+  type Ack,
+  type Cancel,
+  ERROR_LENGTH_MAX,
+  type Expire,
+  type Extend,
+  type MessageType,
+  type Ranges,
+  type Settled,
+} from '@millrace/protocol';
+import type { Client, Queue, Settlement } from '@millrace/queue';
 import { type Context, readClock } from './context.ts';
+import { checkPublish, publish } from './publish.ts';
 
-/** Carries out an ack, a cancel or an extension. */
-export function settle(context: Context, client: Client, type: MessageType, request: Ack | Cancel | Extend): Settled {
-  const { state, tokens } = context;
+/** Carries out an ack, a cancel, an expiry or an extension. */
+export function settle(
+  context: Context,
+  client: Client,
+  type: MessageType,
+  request: Ack | Cancel | Expire | Extend,
+): Settled {
+  const { state, topics, clock } = context;
   const ranges = state.epochs.issued(request.epoch, request.ranges, state.nextSeq);
-  const topic = context.topics.get(type, request.queue);
-  if (request.op === 'ack' && topic.sow && !topic.queue) {
-    const { stored } = topic.sow;
-    return { count: context.tables.deleteRecords(stored, stored.keysAt(ranges), 'deleted') };
+  const { sow, queue: configured } = topics.get(type, request.queue);
+  const plainAck = request.op === 'ack' && !request.publish;
+  if (plainAck && sow && !configured) {
+    return { count: context.tables.deleteRecords(sow.stored, sow.stored.keysAt(ranges), 'deleted') };
   }
-  const { queue } = context.topics.queue(type, request.queue).stored;
-  if (request.op === 'ack') return reply(queue.ack(client, ranges));
+  const { queue } = topics.queue(type, request.queue).stored;
+  if (plainAck) return reply(queue.ack(client, ranges));
   // No lease can stand on a message that this journal never issued.
   if (ranges.length === 0) return reply({ count: 0, lost: request.ranges });
-  if (request.op === 'cancel') {
-    return reply(queue.cancel(client, request.lease === undefined ? undefined : tokens.parse(request.lease), ranges));
+  const token = request.lease === undefined ? undefined : context.tokens.parse(request.lease);
+  switch (request.op) {
+    case 'ack':
+      if (!queue.holds(client, token, ranges[0]!)) return reply({ count: 0, lost: ranges });
+      return ackAndPublish(context, client, type, queue, ranges, request);
+    case 'cancel': {
+      const error = request.error?.slice(0, ERROR_LENGTH_MAX);
+      return reply(queue.cancel(client, token, ranges, { wallMs: clock.wallMs(), delayMs: request.delayMs, error }));
+    }
+    case 'expire':
+      return reply(queue.expire(client, token!, ranges));
+    case 'extend': {
+      const extended = queue.extend(client, token!, ranges, readClock(clock));
+      return { ...reply(extended), leaseMs: queue.rules.leaseMs ?? undefined };
+    }
   }
-  const extended = queue.extend(client, tokens.parse(request.lease), ranges, readClock(context.clock));
-  return { ...reply(extended), leaseMs: queue.rules.leaseMs ?? undefined };
+}
+
+/** One step, and so one journal batch. Every refusal comes before the first effect. */
+function ackAndPublish(
+  context: Context,
+  client: Client,
+  type: MessageType,
+  queue: Queue,
+  ranges: Ranges,
+  ack: Ack,
+): Settled {
+  for (const messages of ack.publish!) checkPublish(context, type, messages);
+  for (const messages of ack.publish!) publish(context, type, messages);
+  return reply(queue.ack(client, ranges));
 }
 
 function reply({ count, lost }: Settlement): Settled {

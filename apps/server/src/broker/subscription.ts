@@ -32,6 +32,10 @@ export class Subscription implements Sink, FeedTarget {
     this.subscriber = new Subscriber(owner, this);
   }
 
+  get leased(): number {
+    return this.subscriber.leased;
+  }
+
   get ready(): boolean {
     return this.channel.ready;
   }
@@ -61,10 +65,10 @@ export class Subscription implements Sink, FeedTarget {
     this.feed?.wake();
   }
 
-  close(how: 'clean' | 'disconnect'): void {
+  close(how: 'clean' | 'disconnect', clientLeases?: number): void {
     this.feed?.stop();
     this.channel.flush();
-    this.context.state.engine.unsubscribe(this.subscriber, how);
+    this.context.state.engine.unsubscribe(this.subscriber, how, clientLeases);
   }
 
   hold(bytes: number): void {

@@ -36,7 +36,8 @@ export function* defineQueues(state: State, queues: readonly QueueSettings[], no
 
   const configured = new Set(planned.map(({ key }) => key));
   for (const [key, { definition, retiredAt, queue }] of state.queues) {
-    if (configured.has(key)) continue;
+    queue.dormant = !configured.has(key);
+    if (!queue.dormant) continue;
     if (retiredAt === null) state.commit({ kind: 'retire', queue: key, at: state.nextSeq });
     const waiting = queue.contents.members.size;
     if (waiting === 0) continue;
@@ -49,8 +50,21 @@ export function* defineQueues(state: State, queues: readonly QueueSettings[], no
 }
 
 function definitionOf(settings: QueueSettings): QueueDefinition {
-  const { name, messageType, underlyingTopic, expirationMs, filter, recoveryPoint } = settings;
-  return { name, messageType, underlyingTopic: { ...underlyingTopic }, expirationMs, filter, recoveryPoint };
+  const { name, messageType, recoveryPoint, filter, expirationMs, expirationModel } = settings;
+  const { priority, barrierExpression, orderingKey } = settings;
+  const underlyingTopic = { ...settings.underlyingTopic };
+  return {
+    name,
+    messageType,
+    underlyingTopic,
+    recoveryPoint,
+    filter,
+    expirationMs,
+    expirationModel,
+    priority,
+    barrierExpression,
+    orderingKey,
+  };
 }
 
 function startOf(state: State, { name, recoveryPoint }: QueueSettings): number {

@@ -1,4 +1,4 @@
-import { type Bookmark, pushRange, type Ranges } from '@millrace/protocol';
+import { type Bookmark, formatBookmark, pushRange, type Ranges } from '@millrace/protocol';
 
 export type SavedEpochs = [epoch: number, first: number][];
 
@@ -18,6 +18,10 @@ export class Epochs {
 
   epochOf(seq: number): number {
     return this.spans.findLast(([, first]) => first <= seq)![0];
+  }
+
+  bookmarkOf(seq: number): string {
+    return formatBookmark(this.epochOf(seq), seq);
   }
 
   /** The part of `ranges` that `epoch` has issued, where `nextSeq` is the number of the next message. */

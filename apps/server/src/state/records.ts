@@ -22,6 +22,14 @@ export interface EpochRecord {
   first: number;
 }
 
+/** A client's options, and what only the server may say of a message. */
+export interface StoredOptions extends MessageOptions {
+  /** For a dead letter or a redriven message: the message that it was made from, and the first in that line. */
+  from?: { queue: string; seq: number; origin: number };
+  /** For a dead letter: its first topic, and where its first body lies within its own, if it is there at all. */
+  dead?: { topic: string; body?: [offset: number, length: number] };
+}
+
 export interface MessagesRecord {
   kind: 'messages';
   topic: string;
@@ -30,7 +38,9 @@ export interface MessagesRecord {
   timeMs: number;
   sizes: number[];
   bodies: Uint8Array;
-  options?: (MessageOptions | null)[];
+  options?: (StoredOptions | null)[];
+  /** Redriven messages, for this queue alone. No other queue, SOW topic or replay sees them. */
+  only?: string;
   /** Stored only for a SOW topic that is not journaled: they have no bookmark, and no queue or replay sees them. */
   hidden?: boolean;
 }
@@ -56,7 +66,11 @@ export interface QueueDefinition {
   messageType: MessageType;
   underlyingTopic: TopicPattern;
   expirationMs: number | null;
+  expirationModel: 'default' | 'queue' | 'earliest' | 'latest';
   filter: string | null;
+  priority: string | null;
+  barrierExpression: string | null;
+  orderingKey: string | null;
   recoveryPoint: string;
 }
 

@@ -1,6 +1,6 @@
 import { Subject } from '@millrace/expression';
-import type { MessageOptions, MessageType } from '@millrace/protocol';
-import type { MessagesRecord } from './records.ts';
+import type { MessageType } from '@millrace/protocol';
+import type { MessagesRecord, StoredOptions } from './records.ts';
 
 /** Only the run that was last asked keeps its parsed messages: filters share them, and they never pile up. */
 let parsed: { run: Run; subjects: Subject[] } | undefined;
@@ -15,8 +15,9 @@ export class Run {
   readonly timeMs: number;
   readonly sizes: number[];
   readonly bodies: Uint8Array;
-  readonly options: (MessageOptions | null)[] | undefined;
+  readonly options: (StoredOptions | null)[] | undefined;
   readonly hidden: boolean;
+  readonly only: string | undefined;
   private offsets: number[] | undefined;
 
   constructor(record: MessagesRecord) {
@@ -29,6 +30,7 @@ export class Run {
     this.bodies = record.bodies;
     this.options = record.options;
     this.hidden = record.hidden === true;
+    this.only = record.only;
   }
 
   /** Roughly the memory that it takes. */
@@ -62,7 +64,7 @@ export class Run {
     return this.sizes[seq - this.first]!;
   }
 
-  optionsOf(seq: number): MessageOptions | null | undefined {
+  optionsOf(seq: number): StoredOptions | null | undefined {
     return this.options?.[seq - this.first];
   }
 }

@@ -1,8 +1,9 @@
 import type { Journal } from '@millrace/journal';
-import { type Clock, MillraceError } from '@millrace/protocol';
-import { QueueEngine } from '@millrace/queue';
+import { type Clock, DROP_REASONS, forEachInRanges, MillraceError } from '@millrace/protocol';
+import { type Queue, QueueEngine, type QueueFact, type Removed } from '@millrace/queue';
 import { Epochs, type SavedEpochs } from './epochs.ts';
 import { MessageStore } from './message-store.ts';
+import { PublishIds, type SavedPublishIds } from './publish-ids.ts';
 import { Receipts, type SavedReceipts } from './receipts.ts';
 import { RecordWriter } from './record-writer.ts';
 import {
@@ -17,10 +18,20 @@ import { type SavedQueue, StoredQueue } from './stored-queue.ts';
 import { type SavedTopic, StoredTopic } from './stored-topic.ts';
 import { TopicCache } from './topic-cache.ts';
 
+const ORDERING = ['priority', 'barrierExpression', 'orderingKey'] as const;
+
+/** Messages that a queue has given up on, with the number of failed deliveries of each. */
+export interface Drop {
+  queue: Queue;
+  fact: Removed;
+  failures: number[];
+}
+
 /** A checkpoint's content. */
 export interface SavedState {
   epochs: SavedEpochs;
   receipts: SavedReceipts;
+  publishIds: SavedPublishIds;
   queues: SavedQueue[];
   topics: SavedTopic[];
 }
@@ -37,6 +48,9 @@ export class State {
   readonly engine: QueueEngine;
   readonly epochs: Epochs;
   readonly receipts: Receipts;
+  readonly publishIds: PublishIds;
+  /** What the engine has dropped in the current step. The broker makes their dead letters before the step ends. */
+  readonly drops: Drop[] = [];
   /** By `topicKey`, the retired ones included. */
   readonly queues = new Map<string, StoredQueue>();
   /** SOW topics, likewise. */
@@ -45,15 +59,16 @@ export class State {
     [...this.queues.values()].filter((stored) => stored.retiredAt === null && stored.covers({ type, topic })),
   );
 
-  constructor(journal: Journal, clock: Clock, saved?: SavedState) {
+  constructor(journal: Journal, clock: Clock, duplicateWindowMs: number, saved?: SavedState) {
     this.journal = journal;
     this.writer = new RecordWriter(journal);
     this.store = new MessageStore(journal);
     this.engine = new QueueEngine(
-      (queue, fact) => this.writer.write({ ...fact, queue: queue.name, timeMs: clock.wallMs() }),
+      (queue, fact) => this.record(queue, fact, clock.wallMs()),
       (seq) => workUnits(this.store.get(seq).sizeOf(seq)),
     );
     this.epochs = new Epochs(saved?.epochs);
+    this.publishIds = new PublishIds(duplicateWindowMs, saved?.publishIds);
     this.receipts = new Receipts(saved?.receipts);
     for (const savedQueue of saved?.queues ?? []) this.addQueue(savedQueue);
     for (const savedTopic of saved?.topics ?? []) {
@@ -101,6 +116,7 @@ export class State {
         break;
       case 'removed':
       case 'failed':
+      case 'doomed':
         this.queues.get(record.queue)?.queue.apply(record);
         break;
       case 'receipt':
@@ -143,25 +159,39 @@ export class State {
       this.addQueue({ definition, from: nextSeq, retiredAt: null });
     const seenFrom = stored.from;
     const seenTo = stored.retiredAt ?? nextSeq;
+    const refile = ORDERING.some((name) => stored.definition[name] !== definition[name]);
     stored.redefine(definition);
+    if (refile) yield* stored.refile(this.store);
     stored.from = from;
     stored.retiredAt = null;
     this.queuesOver.clear();
     yield* stored.fill(this.journal, from, seenFrom, position);
     yield* stored.fill(this.journal, Math.max(from, seenTo), nextSeq, position);
+    if (refile || from < seenFrom) stored.queue.reorder();
   }
 
   save(): SavedState {
     return {
       epochs: this.epochs.save(),
       receipts: this.receipts.save(),
+      publishIds: this.publishIds.save(),
       queues: Array.from(this.queues.values(), (stored) => stored.save()),
       topics: Array.from(this.topics.values(), (stored) => stored.save()),
     };
   }
 
+  private record(queue: Queue, fact: QueueFact, timeMs: number): void {
+    this.writer.write({ ...fact, queue: queue.name, timeMs });
+    if (fact.kind !== 'removed' || !(DROP_REASONS as readonly string[]).includes(fact.reason)) return;
+    const failures: number[] = [];
+    forEachInRanges(fact.ranges, (seq) => failures.push(queue.contents.failures.get(seq) ?? 0));
+    this.drops.push({ queue, fact, failures });
+  }
+
   private admit(run: Run): void {
     if (run.hidden) return;
+    if (run.only) return void this.queues.get(run.only)?.admit(run);
+    if (run.options) this.publishIds.note(run);
     for (const stored of this.queuesOver.get(run.type, run.topic)) stored.admit(run);
   }
 

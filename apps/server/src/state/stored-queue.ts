@@ -1,8 +1,9 @@
-import { compileFilter, type Filter } from '@millrace/expression';
 import type { Journal } from '@millrace/journal';
 import { forEachInRanges, pushRange, type Ranges } from '@millrace/protocol';
 import type { Queue, SavedContents } from '@millrace/queue';
 import { type TopicMatcher, topicMatcher } from '../config/topic-pattern.ts';
+import { Admission } from './admission.ts';
+import type { MessageStore } from './message-store.ts';
 import { type QueueDefinition, readHistory } from './records.ts';
 import { Run } from './run.ts';
 
@@ -22,7 +23,7 @@ export class StoredQueue {
   /** While it is missing from the configuration: the number of the first message that it has not seen. */
   retiredAt: number | null;
   coversTopic!: TopicMatcher;
-  private filter: Filter | undefined;
+  private admission!: Admission;
 
   constructor(queue: Queue, { definition, from, retiredAt }: Omit<SavedQueue, 'contents'>) {
     this.queue = queue;
@@ -34,7 +35,7 @@ export class StoredQueue {
   redefine(definition: QueueDefinition): void {
     this.definition = definition;
     this.coversTopic = topicMatcher(definition.underlyingTopic);
-    this.filter = definition.filter === null ? undefined : compileFilter(definition.filter);
+    this.admission = new Admission(definition);
   }
 
   covers({ topic, type }: Pick<Run, 'topic' | 'type'>): boolean {
@@ -43,14 +44,21 @@ export class StoredQueue {
 
   /** Takes in the messages of a run that it covers, from `first` up to `end`. */
   admit(run: Run, first: number = run.first, end: number = run.end): void {
-    if (!run.options && !this.filter) {
-      this.queue.enqueue(first, end - first, this.expiresAt(run, first));
+    const { admission, queue } = this;
+    if (admission.isUniform(run)) {
+      queue.enqueue(first, end - first, admission.arrival(run, first));
       return;
     }
-    for (let seq = first; seq < end; seq++) {
-      // The time of the publish, so that a restart decides the same.
-      if (this.filter && !this.filter.matches(run.subject(seq), run.timeMs)) continue;
-      this.queue.enqueue(seq, 1, this.expiresAt(run, seq));
+    for (let seq = first; seq < end; seq++)
+      if (admission.admits(run, seq)) queue.enqueue(seq, 1, admission.arrival(run, seq));
+  }
+
+  /** Applies its present priority, barrier and ordering key to the messages that it holds. */
+  *refile(store: MessageStore): Generator<void> {
+    let count = 0;
+    for (const seq of this.queue.contents.members) {
+      this.queue.contents.setTraits(seq, this.admission.traits(store.get(seq), seq));
+      if (++count % 1024 === 0) yield;
     }
   }
 
@@ -62,7 +70,11 @@ export class StoredQueue {
     if (first >= end) return;
     for (const records of readHistory(journal, first, limit)) {
       for (const record of records) {
-        if (record.kind === 'messages' && !record.hidden && this.covers(record)) {
+        if (
+          record.kind === 'messages' &&
+          !record.hidden &&
+          (record.only ? record.only === this.queue.name : this.covers(record))
+        ) {
           const run = new Run(record);
           if (run.end > first && run.first < end) this.admit(run, Math.max(first, run.first), Math.min(end, run.end));
         } else if ('ranges' in record && record.queue === this.queue.name && record.reason !== 'recovery_point') {
@@ -78,10 +90,5 @@ export class StoredQueue {
   save(): SavedQueue {
     const { definition, from, retiredAt } = this;
     return { definition, from, retiredAt, contents: this.queue.contents.save() };
-  }
-
-  private expiresAt(run: Run, seq: number): number | null {
-    const lifeMs = run.optionsOf(seq)?.expirationMs ?? this.definition.expirationMs;
-    return lifeMs === null ? null : run.timeMs + lifeMs;
   }
 }

@@ -60,7 +60,7 @@ export class StoredTopic {
 
   /** Takes in messages that are read back from the journal. */
   recover(run: Run): void {
-    if (!this.persistent || this.retiredAt !== null) return;
+    if (!this.persistent || this.retiredAt !== null || run.only) return;
     for (let seq = run.first; seq < run.end; seq++) this.putStored(run, seq);
   }
 

@@ -51,6 +51,11 @@ export class SeqMap {
     else if (page.length * 8 < page.entries.length) resize(page, page.length * 2);
   }
 
+  /** In no set order. */
+  forEach(visit: (seq: number) => void): void {
+    for (const { entries, length } of this.pages.values()) for (let at = 0; at < length; at += 2) visit(entries[at]!);
+  }
+
   save(): SavedSeqMap {
     return Array.from(this.pages.values(), (page) => new Uint8Array(page.entries.slice(0, page.length).buffer));
   }

@@ -17,7 +17,7 @@ export class Rig {
   }
 
   publish(queue, count = 1, lifeMs = null) {
-    queue.enqueue(this.nextSeq, count, lifeMs === null ? null : this.now.wallMs + lifeMs);
+    queue.enqueue(this.nextSeq, count, { expiresAtMs: lifeMs === null ? undefined : this.now.wallMs + lifeMs });
     this.nextSeq += count;
     this.settle();
   }
@@ -41,7 +41,9 @@ export class Rig {
       (seq, lease = worker.leases.get(seq)) =>
         this.step(() => action(lease, toRanges([seq])));
     worker.ack = settling((lease, ranges) => lease.queue.ack(client, ranges));
-    worker.cancel = settling((lease, ranges) => lease.queue.cancel(client, lease.token, ranges));
+    worker.cancel = settling((lease, ranges) =>
+      lease.queue.cancel(client, lease.token, ranges, { wallMs: this.now.wallMs }),
+    );
     worker.extend = settling((lease, ranges) => lease.queue.extend(client, lease.token, ranges, this.now));
     worker.leave = (how) => this.step(() => this.engine.unsubscribe(worker.subscriber, how));
     worker.replace = (next, size, test) =>

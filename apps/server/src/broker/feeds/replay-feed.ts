@@ -38,7 +38,7 @@ function* replay({ context, channel }: FeedTarget, plan: ReplayPlan): Work<void>
       continue;
     }
     const run = state.store.get(plan.from);
-    if (run.hidden || run.timeMs < plan.notBeforeMs || !wanted.get(run.type, run.topic)) {
+    if (run.hidden || run.only || run.timeMs < plan.notBeforeMs || !wanted.get(run.type, run.topic)) {
       plan.from = run.end;
       yield workUnits(run.bodies.length);
       continue;

@@ -1,4 +1,4 @@
-import { formatBookmark, type MessageType } from '@millrace/protocol';
+import type { MessageType } from '@millrace/protocol';
 import type { Change, Cursor, Row, Table } from '@millrace/sow';
 import type { State } from '../../state/state.ts';
 import type { StoredQueue } from '../../state/stored-queue.ts';
@@ -32,14 +32,14 @@ export class QueueTable implements Table {
   }
 
   listen(listener: (change: Change) => void): () => void {
-    return this.stored.queue.watch((seq, reason) =>
+    return this.stored.queue.availability.watch((seq, reason) =>
       listener(reason ? { before: this.row(seq), reason } : { after: this.row(seq) }),
     );
   }
 
   private row(seq: number): Row {
     const run = this.state.store.get(seq);
-    const key = formatBookmark(this.state.epochs.epochOf(seq), seq);
+    const key = this.state.epochs.bookmarkOf(seq);
     return { key, subject: run.subject(seq), seq, version: seq, headers: run.optionsOf(seq)?.headers };
   }
 }

@@ -1,0 +1,56 @@
+import { type DropReason, type FailureReason, forEachInRanges, pushRange, type Ranges } from '@millrace/protocol';
+import type { Contents } from './contents.ts';
+import type { Doomed, Failed } from './facts.ts';
+import type { QueueRules } from './rules.ts';
+
+/** Doubling stops here, at about a century, if the queue sets no maximum. */
+const RETRY_DELAY_MS_MAX = 3e12;
+
+/** How a lease ended badly. */
+export interface Failure {
+  reason: FailureReason;
+  error?: string;
+  /** For a cancel: the time, and the delay that its caller wants in place of the queue's. */
+  wallMs?: number;
+  delayMs?: number;
+  /** For a disconnect: the worker held other messages too, so any of them may have killed it. */
+  together?: boolean;
+}
+
+/** What a failed delivery means for each of these members: a retry, perhaps after a delay, or the end. */
+export function judgeFailure(
+  contents: Contents,
+  rules: QueueRules,
+  ranges: Ranges,
+  failure: Failure,
+  by: string,
+): (Failed | Doomed)[] {
+  const { reason, error } = failure;
+  const suspect = (failure.together && rules.maxDeliveries !== null) || undefined;
+  const failed = new Map<number | undefined, Failed>();
+  const doomed = new Map<DropReason, Doomed>();
+  forEachInRanges(ranges, (seq) => {
+    const attempts = (contents.failures.get(seq) ?? 0) + 1;
+    const cancels = reason === 'cancel' ? (contents.cancels.get(seq) ?? 0) + 1 : 0;
+    // A message that has not yet had a try of its own is not dropped for another's crime.
+    const spared = suspect && !contents.suspects.has(seq);
+    let drop: DropReason | undefined;
+    if (cancels >= (rules.maxCancels ?? Number.POSITIVE_INFINITY)) drop = 'max_cancels';
+    else if (attempts >= (rules.maxDeliveries ?? Number.POSITIVE_INFINITY) && !spared) drop = 'max_deliveries';
+    else if (contents.overdue.has(seq)) drop = 'time_limit';
+
+    const delayMs = cancels > 0 && !drop ? (failure.delayMs ?? retryDelayMs(rules, cancels)) : 0;
+    const dueMs = delayMs > 0 ? failure.wallMs! + delayMs : undefined;
+    if (!failed.has(dueMs)) failed.set(dueMs, { kind: 'failed', reason, ranges: [], by, error, dueMs, suspect });
+    pushRange(failed.get(dueMs)!.ranges, seq);
+    if (!drop) return;
+    if (!doomed.has(drop)) doomed.set(drop, { kind: 'doomed', reason: drop, ranges: [], error });
+    pushRange(doomed.get(drop)!.ranges, seq);
+  });
+  return [...failed.values(), ...doomed.values()];
+}
+
+function retryDelayMs(rules: QueueRules, cancels: number): number {
+  if (rules.retryDelayMs === null) return 0;
+  return Math.min(rules.retryDelayMs * 2 ** (cancels - 1), rules.maxRetryDelayMs ?? RETRY_DELAY_MS_MAX);
+}

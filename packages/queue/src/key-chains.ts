@@ -1,0 +1,38 @@
+import { SeqMap } from './packed/seq-map.ts';
+import { SeqSet } from './packed/seq-set.ts';
+
+/** For each ordering key, its messages as a linked list. All but the first are blocked, and cost nothing to pass. */
+export class KeyChains {
+  readonly blocked = new SeqSet();
+  private readonly next = new SeqMap();
+  /** The last message of each key, in several maps, since one holds only so many. */
+  private readonly tails: Map<number, number>[] = [];
+
+  /** Messages must come in order. */
+  add(seq: number, key: number): void {
+    const tails = this.tailsFor(key);
+    const tail = tails.get(key);
+    tails.set(key, seq);
+    if (tail === undefined) return;
+    this.next.set(tail, seq);
+    this.blocked.add(seq);
+  }
+
+  /** Returns the message that this one's going has unblocked. One that goes while blocked keeps its link until passed. */
+  delete(seq: number, key: number): number | undefined {
+    if (this.blocked.delete(seq)) return undefined;
+    for (let link: number | undefined = seq; link !== undefined; ) {
+      const following: number | undefined = this.next.get(link);
+      this.next.delete(link);
+      if (following !== undefined && this.blocked.delete(following)) return following;
+      link = following;
+    }
+    this.tailsFor(key).delete(key);
+    return undefined;
+  }
+
+  private tailsFor(key: number): Map<number, number> {
+    this.tails[key % 64] ??= new Map();
+    return this.tails[key % 64]!;
+  }
+}

@@ -1,4 +1,11 @@
-import { type Clock, MillraceError, type Selection, type ServerEvent, type Welcome } from '@millrace/protocol';
+import {
+  type Clock,
+  MillraceError,
+  type Selection,
+  type ServerEvent,
+  type Trace,
+  type Welcome,
+} from '@millrace/protocol';
 import {
   abortedError,
   checkBoolean,
@@ -18,8 +25,10 @@ import { SELECTION_OPTIONS, selectTopic, toQuery, toSelection } from './receivin
 import { deleteMatching } from './sending/delete-matching.ts';
 import { Outbox, type OutboxSettings, unreachableError } from './sending/outbox.ts';
 import { Publisher } from './sending/publisher.ts';
+import { redrive } from './sending/redrive.ts';
 import { groupBookmarks, settleBookmarks } from './sending/settle-bookmarks.ts';
 import { Settler } from './sending/settler.ts';
+import { trace } from './sending/trace.ts';
 import type {
   Client,
   ClientEvent,
@@ -30,6 +39,8 @@ import type {
   PublishOptions,
   PublishResult,
   QueueMessage,
+  RedriveOptions,
+  RedriveResult,
   SowDeleteTarget,
   SowOptions,
   SubscribeOptions,
@@ -175,6 +186,16 @@ export class MillraceClient implements Client {
     const count = settleBookmarks(this.#outbox, cancel ? 'cancel' : 'ack', topic, groups);
     for (const feed of this.#feeds.values()) feed.leases.settle(topic, groups);
     return { count: await count };
+  }
+
+  async redrive(queue: string, options: RedriveOptions = {}): Promise<RedriveResult> {
+    if (this.#stoppedBy) throw this.#stoppedBy;
+    return redrive(this.#outbox, queue, options);
+  }
+
+  async trace(bookmark: string): Promise<Trace> {
+    if (this.#stoppedBy) throw this.#stoppedBy;
+    return trace(this.#outbox, bookmark);
   }
 
   on(event: ClientEvent, listener: (error?: MillraceError) => void): () => void {

@@ -2,7 +2,16 @@ import { nodePlatform } from './node-platform.ts';
 import { openClient } from './open-client.ts';
 import type { Client, ConnectOptions } from './types.ts';
 
-export { type ErrorCode, type MessageType, MillraceError } from '@millrace/protocol';
+export {
+  type DropReason,
+  type EndReason,
+  type ErrorCode,
+  type FailureReason,
+  type MessageType,
+  MillraceError,
+  type QueueTrace,
+  type Trace,
+} from '@millrace/protocol';
 export type * from './types.ts';
 export { type FilterValue, where } from './where.ts';
 

@@ -1,4 +1,4 @@
-import type { MessageType, MillraceError, OutOfFocusReason } from '@millrace/protocol';
+import type { MessageType, MillraceError, OutOfFocusReason, Trace } from '@millrace/protocol';
 
 export interface ConnectOptions {
   /** What the server calls this client in its logs. */
@@ -17,7 +17,40 @@ export interface ConnectOptions {
 
 export interface PublishOptions {
   expirationMs?: number;
+  /** Queues hold the message back this long. */
+  delayMs?: number;
+  /** A repeat on the topic within the server's duplicate window stores nothing, and gives the first bookmark. */
+  id?: string;
   headers?: Record<string, string>;
+}
+
+/** A message to publish with an ack. */
+export interface Output extends PublishOptions {
+  topic: string;
+  data: unknown;
+}
+
+export interface AckOptions {
+  /** Stored together with the ack or not at all, and only while the lease is held. */
+  publish?: Output[];
+}
+
+export interface CancelOptions {
+  /** In place of the queue's retry delay. */
+  delayMs?: number;
+  /** What went wrong, for the trace and the dead letter. It is cut to 1,024 characters. */
+  error?: string;
+}
+
+export interface RedriveOptions {
+  /** Only dead letters that match. */
+  filter?: string;
+}
+
+export interface RedriveResult {
+  count: number;
+  /** Matches that stay, since they are not dead letters or their queue is gone. */
+  skipped: number;
 }
 
 export interface PublishResult {
@@ -130,6 +163,12 @@ export interface Client extends AsyncDisposable {
   /** Acks queue messages or deletes SOW records. The count is of those that it changed. */
   sowDelete(topic: string, which: SowDeleteTarget): Promise<{ count: number }>;
 
+  /** Returns each dead letter that is available in `queue` to the queue that dropped it. */
+  redrive(queue: string, options?: RedriveOptions): Promise<RedriveResult>;
+
+  /** All that the journal knows of one message. */
+  trace(bookmark: string): Promise<Trace>;
+
   /** Returns a function that removes the listener. */
   on(event: ClientEvent, listener: (error?: MillraceError) => void): () => void;
 
@@ -177,9 +216,11 @@ export interface QueueMessage<T = unknown> extends Message<T> {
   /** Aborted when the lease is lost, so that another worker may get the message. */
   readonly signal: AbortSignal;
 
-  ack(): Promise<Outcome>;
+  ack(options?: AckOptions): Promise<Outcome>;
   /** Returns the message to its queue. */
-  cancel(): Promise<Outcome>;
+  cancel(options?: CancelOptions): Promise<Outcome>;
+  /** Gives up on the message for good. It goes to the queue's dead-letter topic, if there is one. */
+  expire(): Promise<Outcome>;
   /** Starts the lease period again. */
   extend(): Promise<Outcome>;
 }

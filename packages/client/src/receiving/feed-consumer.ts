@@ -1,4 +1,5 @@
 import type { Clock } from '@millrace/protocol';
+import { cancelBecause } from '../sending/cancel-options.ts';
 import type { Consumer, QueueMessage } from '../types.ts';
 import { deferred, ignore, runWithin } from '../waiting.ts';
 import type { Feed } from './feed.ts';
@@ -140,7 +141,7 @@ export class FeedConsumer<T> implements Consumer {
     new Promise((resolve) => resolve(onError(error, message))).catch((thrown) => {
       console.error('millrace: onError threw:', thrown);
     });
-    message.conclude('cancel');
+    message.conclude('cancel', cancelBecause(error));
     this.#running--;
   }
 }

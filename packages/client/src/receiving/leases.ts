@@ -3,6 +3,7 @@ import { type Clock, type Delivery, MillraceError } from '@millrace/protocol';
 const HELD = 0;
 const SETTLED = 1;
 const LOST = 2;
+const SUSPENDED = 3;
 
 /** What the client knows of the leases that came in one delivery. A message is named by its index in that delivery. */
 export class Leases {
@@ -56,7 +57,17 @@ export class Leases {
     if (--this.#heldCount === 0) this.#onNoneHeld(this);
   }
 
+  /** The client has asked to end the lease in a way that may be refused. Until `resume`, it is not held. */
+  suspend(index: number): void {
+    if (this.isHeld(index)) this.#states[index] = SUSPENDED;
+  }
+
+  resume(index: number): void {
+    if (this.#states[index] === SUSPENDED) this.#states[index] = HELD;
+  }
+
   lose(index: number, because: string): void {
+    this.resume(index);
     this.settle(index);
     this.#states[index] = LOST;
     this.#lostBecause = because;

@@ -1,22 +1,29 @@
-import { type MessageOptions, MillraceError, pack } from '@millrace/protocol';
+import { type MessageOptions, MillraceError, PUBLISH_ID_LENGTH_MAX, pack } from '@millrace/protocol';
 import { badArgument, checkInteger, checkOptions, typeName } from '../checks.ts';
 import type { PublishOptions } from '../types.ts';
 
-const OPTIONS = ['expirationMs', 'headers'];
+export const PUBLISH_OPTIONS = ['expirationMs', 'delayMs', 'id', 'headers'];
 
 /** Checks and copies the options of one message. Null means that it has none. */
 export function toMessageOptions(options: PublishOptions): MessageOptions | null {
-  checkOptions('publish', options, OPTIONS);
-  const { expirationMs, headers } = options;
-  if (expirationMs === undefined && headers === undefined) return null;
-  return {
-    expirationMs: expirationMs === undefined ? undefined : checkInteger('expirationMs', expirationMs, 1),
-    headers: headers === undefined ? undefined : copyHeaders(headers),
-  };
+  checkOptions('publish', options, PUBLISH_OPTIONS);
+  const { expirationMs, delayMs, id, headers } = options;
+  if (expirationMs === undefined && delayMs === undefined && id === undefined && headers === undefined) return null;
+  const checked: MessageOptions = {};
+  if (expirationMs !== undefined) checked.expirationMs = checkInteger('expirationMs', expirationMs, 1);
+  if (delayMs !== undefined) checked.delayMs = checkInteger('delayMs', delayMs, 0);
+  if (id !== undefined) checked.id = checkId(id);
+  if (headers !== undefined) checked.headers = copyHeaders(headers);
+  return checked;
 }
 
 export function messageOptionsBytes(options: MessageOptions | null): number {
   return options === null ? 0 : pack(options).length;
+}
+
+function checkId(id: string): string {
+  if (typeof id === 'string' && id.length > 0 && id.length <= PUBLISH_ID_LENGTH_MAX) return id;
+  throw badArgument('id', `a string of 1 to ${PUBLISH_ID_LENGTH_MAX} characters`, id);
 }
 
 function copyHeaders(headers: Record<string, string>): Record<string, string> {

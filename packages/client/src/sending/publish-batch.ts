@@ -22,6 +22,7 @@ export class PublishBatch implements Call {
   readonly #reply = deferred<Ok>();
   readonly #results: Promise<PublishResult>[] = [];
   #errors: Map<number, MillraceError> | undefined;
+  #duplicates: Map<number, string> | undefined;
   #answered = 0;
   #stored = 0;
 
@@ -59,6 +60,7 @@ export class PublishBatch implements Call {
   }
 
   resolve(reply: Ok): void {
+    if (reply.duplicates) this.#duplicates = new Map(reply.duplicates.map(({ index, bookmark }) => [index, bookmark]));
     this.#reply.resolve(reply);
     // A dead batch can stay reachable until a full collection, and would keep all of this alive with it.
     this.#results.length = 0;
@@ -73,8 +75,11 @@ export class PublishBatch implements Call {
 
   // A promise runs its callbacks in the order they were added, so one function can serve every message.
   readonly #nextResult = ({ epoch, first }: Ok): PublishResult => {
-    const error = this.#errors?.get(this.#answered++);
+    const index = this.#answered++;
+    const error = this.#errors?.get(index);
     if (error) throw error;
+    const bookmark = this.#duplicates?.get(index);
+    if (bookmark !== undefined) return { bookmark };
     return { bookmark: epoch === undefined ? null : formatBookmark(epoch, first! + this.#stored++) };
   };
 }

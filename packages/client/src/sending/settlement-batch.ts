@@ -1,25 +1,26 @@
 import { type MillraceError, type Ok, pushRange, type Ranges, type Request, rangesInclude } from '@millrace/protocol';
 import type { Leases } from '../receiving/leases.ts';
-import type { Outcome } from '../types.ts';
+import type { CancelOptions, Outcome } from '../types.ts';
 import { type Deferred, deferred } from '../waiting.ts';
 import { type Call, type Circumstances, requestBytes } from './call.ts';
 
-export type SettlementOp = 'ack' | 'cancel' | 'extend';
+export type SettlementOp = 'ack' | 'cancel' | 'expire' | 'extend';
 
 /** Two numbers at their widest. */
 export const RANGE_BYTES_MAX = 18;
 
 export const LEASE_LOST: Outcome = Object.freeze({ status: 'lease-lost' });
-const DONE: Outcome = Object.freeze({ status: 'done' });
-const UNKNOWN: Outcome = Object.freeze({ status: 'unknown' });
+export const DONE: Outcome = Object.freeze({ status: 'done' });
+export const UNKNOWN: Outcome = Object.freeze({ status: 'unknown' });
 
-/** Acks, cancels or extensions that travel as one request. */
+/** Acks, cancels, expiries or extensions that travel as one request. */
 export class SettlementBatch implements Call {
   readonly kind: Call['kind'];
   readonly op: SettlementOp;
   readonly #queue: string;
   readonly #epoch: number;
   readonly #token: string | undefined;
+  readonly #options: CancelOptions | undefined;
   readonly #report: (error: MillraceError) => void;
   readonly #ranges: Ranges = [];
   readonly #leases: Leases[] = [];
@@ -29,13 +30,14 @@ export class SettlementBatch implements Call {
   #answered = 0;
   #lost: Ranges = [];
 
-  constructor(op: SettlementOp, leases: Leases, report: (error: MillraceError) => void) {
+  constructor(op: SettlementOp, leases: Leases, report: (error: MillraceError) => void, options?: CancelOptions) {
     // An ack settles its message even after the lease has ended. The others need the lease.
     this.kind = op === 'ack' ? 'write' : 'connection';
     this.op = op;
     this.#queue = leases.queue;
     this.#epoch = leases.epoch;
     this.#token = op === 'ack' ? undefined : leases.token;
+    this.#options = options;
     this.#report = report;
   }
 
@@ -44,11 +46,16 @@ export class SettlementBatch implements Call {
   }
 
   get bytes(): number {
-    return requestBytes(this.#queue + (this.#token ?? '')) + (this.#ranges.length / 2) * RANGE_BYTES_MAX;
+    const text = this.#queue + (this.#token ?? '') + (this.#options?.error ?? '');
+    return requestBytes(text) + (this.#ranges.length / 2) * RANGE_BYTES_MAX;
   }
 
-  accepts(op: SettlementOp, { queue, epoch, token }: Leases): boolean {
-    return op === this.op && queue === this.#queue && epoch === this.#epoch && (op === 'ack' || token === this.#token);
+  accepts(op: SettlementOp, { queue, epoch, token }: Leases, options?: CancelOptions): boolean {
+    if (op !== this.op || queue !== this.#queue || epoch !== this.#epoch) return false;
+    if (op === 'ack') return true;
+    return (
+      token === this.#token && options?.delayMs === this.#options?.delayMs && options?.error === this.#options?.error
+    );
   }
 
   add(leases: Leases, index: number): void {
@@ -66,7 +73,9 @@ export class SettlementBatch implements Call {
 
   request(id: number): Request {
     const settlement = { id, queue: this.#queue, epoch: this.#epoch, ranges: this.#ranges };
-    return this.op === 'ack' ? { op: 'ack', ...settlement } : { op: this.op, ...settlement, lease: this.#token! };
+    return this.op === 'ack'
+      ? { op: 'ack', ...settlement }
+      : { op: this.op, ...settlement, ...this.#options, lease: this.#token! };
   }
 
   resolve({ lost = [], leaseMs }: Ok): void {

@@ -1,5 +1,7 @@
 import { type MillraceError, REQUEST_MESSAGES_MAX } from '@millrace/protocol';
 import type { Leases } from '../receiving/leases.ts';
+import type { CancelOptions, Outcome } from '../types.ts';
+import { ackAndPublish, type Step } from './ack-and-publish.ts';
 import { requestBytes } from './call.ts';
 import type { Outbox } from './outbox.ts';
 import { RANGE_BYTES_MAX, SettlementBatch, type SettlementOp } from './settlement-batch.ts';
@@ -7,32 +9,39 @@ import { RANGE_BYTES_MAX, SettlementBatch, type SettlementOp } from './settlemen
 /** Gathers the acks, cancels and extensions of one turn of the event loop into as few requests as it can. */
 export class Settler {
   readonly #outbox: Outbox;
-  readonly #report: (error: MillraceError) => void;
+  /** Tells the application of a refusal. */
+  readonly report: (error: MillraceError) => void;
   readonly #open = new Map<string, SettlementBatch>();
   #latest: SettlementBatch | undefined;
   #latestCountMax = 0;
 
   constructor(outbox: Outbox, report: (error: MillraceError) => void) {
     this.#outbox = outbox;
-    this.#report = report;
+    this.report = report;
     outbox.onSeal(() => this.#seal());
   }
 
-  add(op: SettlementOp, leases: Leases, index: number): SettlementBatch {
-    let batch = this.#latest?.accepts(op, leases) ? this.#latest : this.#find(op, leases);
+  add(op: SettlementOp, leases: Leases, index: number, options?: CancelOptions): SettlementBatch {
+    let batch = this.#latest?.accepts(op, leases, options) ? this.#latest : this.#find(op, leases, options);
     if (batch.count >= this.#latestCountMax) {
       this.#outbox.seal();
-      batch = this.#find(op, leases);
+      batch = this.#find(op, leases, options);
     }
     batch.add(leases, index);
     return batch;
   }
 
-  #find(op: SettlementOp, leases: Leases): SettlementBatch {
-    const key = `${op} ${leases.epoch} ${op === 'ack' ? '' : leases.token} ${leases.queue}`;
+  /** A step travels alone, after all that was asked for before it. */
+  step(step: Step): Promise<Outcome> {
+    return ackAndPublish(this.#outbox, step);
+  }
+
+  #find(op: SettlementOp, leases: Leases, options: CancelOptions | undefined): SettlementBatch {
+    const detail = options ? JSON.stringify([options.delayMs, options.error]) : '';
+    const key = `${op}${detail} ${leases.epoch} ${op === 'ack' ? '' : leases.token} ${leases.queue}`;
     let batch = this.#open.get(key);
     if (!batch) {
-      batch = new SettlementBatch(op, leases, this.#report);
+      batch = new SettlementBatch(op, leases, this.report, options);
       this.#open.set(key, batch);
       this.#outbox.schedule();
     }

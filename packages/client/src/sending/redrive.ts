@@ -1,0 +1,27 @@
+import { badArgument, checkOptions, checkString, checkTopic } from '../checks.ts';
+import type { RedriveOptions, RedriveResult } from '../types.ts';
+import { requestBytes } from './call.ts';
+import type { Outbox } from './outbox.ts';
+
+/** Enqueues the request before it returns, or throws. */
+export function redrive(outbox: Outbox, queue: string, options: RedriveOptions): Promise<RedriveResult> {
+  checkTopic(queue);
+  checkOptions('redrive', options, ['filter']);
+  const { filter } = options;
+  // Elsewhere an empty filter selects everything, which here would make a slip costly.
+  if (filter !== undefined && checkString('filter', filter).trim() === '') {
+    throw badArgument('filter', 'an expression, or left out to redrive everything', filter);
+  }
+  const bytes = requestBytes(queue + (filter ?? ''));
+  outbox.seal();
+  outbox.checkRoom(bytes);
+  return new Promise((resolve, reject) => {
+    outbox.enqueue({
+      kind: 'write',
+      bytes,
+      request: (id, floor) => ({ op: 'redrive', id, floor, queue, filter }),
+      resolve: ({ count = 0, skipped = 0 }) => resolve({ count, skipped }),
+      reject,
+    });
+  });
+}

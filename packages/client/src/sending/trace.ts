@@ -1,0 +1,23 @@
+import { MillraceError, parseBookmark, type Trace } from '@millrace/protocol';
+import { describe } from '../checks.ts';
+import { requestBytes } from './call.ts';
+import type { Outbox } from './outbox.ts';
+
+/** Enqueues the request before it returns, or throws. */
+export function trace(outbox: Outbox, bookmark: string): Promise<Trace> {
+  if (typeof bookmark !== 'string' || !parseBookmark(bookmark)) {
+    throw new MillraceError(
+      'bad_bookmark',
+      `${describe(bookmark)} is not a bookmark. Give the bookmark of a message or a publish.`,
+    );
+  }
+  return new Promise((resolve, reject) => {
+    outbox.submit({
+      kind: 'setup',
+      bytes: requestBytes(bookmark),
+      request: (id) => ({ op: 'trace', id, bookmark }),
+      resolve: (reply) => resolve(reply.trace!),
+      reject,
+    });
+  });
+}

@@ -11,20 +11,20 @@ const EXTEND_MS_MAX = 60_000;
 
 type Delivery = QueueMessage<unknown>;
 
-/** Makes a function that pipes a message to a new run of the command, and tells whether that exited 0. */
-export function commandRunner(argv: string[]): (message: Delivery) => Promise<boolean> {
+/** Makes a function that pipes a message to a new run of the command, and gives how that failed, if it did. */
+export function commandRunner(argv: string[]): (message: Delivery) => Promise<string | undefined> {
   let failuresInARow = 0;
   return async (message) => {
     const stopExtending = keepLease(message);
     try {
-      // A cancelled message can come straight back, and would otherwise be retried as fast as processes start.
+      // A queue with no retry delay gives a cancelled message straight back, as fast as processes start.
       if (failuresInARow > 0 && message.deliveryCount > 1) {
         await delay(Math.min(failuresInARow * PAUSE_MS_STEP, PAUSE_MS_MAX));
       }
       const failure = await run(argv, message);
       failuresInARow = failure ? failuresInARow + 1 : 0;
       if (failure) process.stderr.write(`${argv[0]} ${failure}; cancelling ${message.bookmark}\n`);
-      return !failure;
+      return failure && `${argv[0]} ${failure}`;
     } finally {
       stopExtending();
     }

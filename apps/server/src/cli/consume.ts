@@ -36,7 +36,7 @@ export function addConsume(program: Command): void {
 
 async function consume(client: Client, queue: string, argv: string[], flags: ConsumeFlags): Promise<void> {
   const printer = new LinePrinter(process.stdout, flags.messageType);
-  const print = (message: QueueMessage<unknown>) => printer.print(message.bytes).then(() => true);
+  const print = (message: QueueMessage<unknown>) => printer.print(message.bytes).then(() => undefined);
   const stop = stopSignal();
   const { acked, cancelled } = await workQueue(client, queue, {
     work: argv.length > 0 ? commandRunner(argv) : print,

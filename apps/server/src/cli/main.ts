@@ -7,9 +7,11 @@ import { addInit } from './init.ts';
 import { isBrokenPipe } from './line-printer.ts';
 import { addPublish } from './publish.ts';
 import { addPurge } from './purge.ts';
+import { addRedrive } from './redrive.ts';
 import { addReplay } from './replay.ts';
 import { addServe } from './serve.ts';
 import { addSow } from './sow.ts';
+import { addTrace } from './trace.ts';
 
 function fail(error: unknown): void {
   if (isBrokenPipe(error)) return;
@@ -28,6 +30,18 @@ const program = new Command('millrace')
   .version(manifest.version)
   .showHelpAfterError('Add --help to see the usage.');
 
-for (const add of [addServe, addCheck, addInit, addPublish, addConsume, addReplay, addSow, addPurge]) add(program);
+const commands = [
+  addServe,
+  addCheck,
+  addInit,
+  addPublish,
+  addConsume,
+  addReplay,
+  addSow,
+  addPurge,
+  addRedrive,
+  addTrace,
+];
+for (const add of commands) add(program);
 
 await program.parseAsync().catch(fail);

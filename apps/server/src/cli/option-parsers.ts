@@ -1,9 +1,17 @@
 import { InvalidArgumentError } from 'commander';
 
 export function positiveInteger(text: string): number {
+  return integerFrom(1, text);
+}
+
+export function wholeNumber(text: string): number {
+  return integerFrom(0, text);
+}
+
+function integerFrom(min: number, text: string): number {
   const value = Number(text);
-  if (!/^\d+$/.test(text) || !Number.isSafeInteger(value) || value < 1) {
-    throw new InvalidArgumentError('Give a whole number of 1 or more.');
+  if (!/^\d+$/.test(text) || !Number.isSafeInteger(value) || value < min) {
+    throw new InvalidArgumentError(`Give a whole number of ${min} or more.`);
   }
   return value;
 }

@@ -3,8 +3,9 @@ import { addAbortSignal, Readable } from 'node:stream';
 import type { Client } from '@millrace/client';
 import { errorMessage } from '@millrace/protocol';
 import { type Command, Option } from 'commander';
+import type { InputRecord } from './input/input-record.ts';
 import { INPUT_FORMATS, type InputFormat, readRecords } from './input/read-records.ts';
-import { header, positiveInteger } from './option-parsers.ts';
+import { header, positiveInteger, wholeNumber } from './option-parsers.ts';
 import { counted, showProgress } from './progress.ts';
 import { PublishWindow } from './publish-window.ts';
 import { stopSignal } from './stop-signal.ts';
@@ -15,6 +16,8 @@ interface PublishFlags extends ClientFlags {
   format: InputFormat;
   header?: Record<string, string>;
   expirationMs?: number;
+  delayMs?: number;
+  id?: string;
   delta?: boolean;
 }
 
@@ -30,6 +33,8 @@ export function addPublish(program: Command): void {
     )
     .option('--delta', 'merge each message into the SOW record with its key')
     .option('--header <name=value>', 'a header for every message; repeatable', header)
+    .option('--delay-ms <ms>', 'hold each message back from its queues this long', wholeNumber)
+    .option('--id <id>', 'store nothing if this id was published to the topic lately; one message only')
     .option('--expiration-ms <ms>', 'drop a message from its queues if it waits this long', positiveInteger);
   addClientOptions(command).action(async (topic: string, data: string | undefined, flags: PublishFlags) => {
     const input = await openInput(data, flags.file);
@@ -58,9 +63,22 @@ async function openInput(data: string | undefined, file: string | undefined): Pr
   }
 }
 
+/** Messages that shared an id would be dropped as repeats of the first, so none is sent until the input has ended. */
+async function* onlyOne(batches: AsyncIterable<Iterable<InputRecord>>): AsyncGenerator<InputRecord[]> {
+  let only: InputRecord | undefined;
+  for await (const records of batches) {
+    for (const record of records) {
+      if (only) throw new Error('--id names one message, and the input holds more. Publish each with its own id.');
+      only = record;
+    }
+  }
+  if (only) yield [only];
+}
+
 async function publish(client: Client, topic: string, input: Readable, flags: PublishFlags): Promise<void> {
-  const { header: headers, expirationMs } = flags;
-  const options = headers || expirationMs ? { headers, expirationMs } : undefined;
+  const { header: headers, expirationMs, delayMs, id } = flags;
+  const options =
+    headers || expirationMs || delayMs || id !== undefined ? { headers, expirationMs, delayMs, id } : undefined;
   const window = new PublishWindow((bytes) =>
     flags.delta ? client.deltaPublish(topic, bytes, options) : client.publish(topic, bytes, options),
   );
@@ -69,7 +87,8 @@ async function publish(client: Client, topic: string, input: Readable, flags: Pu
   const endProgress = showProgress(() => `${counted(window.confirmed, 'message')} confirmed`);
   let inputFailure: string | undefined;
   try {
-    for await (const records of readRecords(input, flags.messageType, flags.format)) {
+    const batches = readRecords(input, flags.messageType, flags.format);
+    for await (const records of id === undefined ? batches : onlyOne(batches)) {
       for (const record of records) {
         if (window.full) await window.room();
         window.failed.throwIfAborted();

@@ -3,8 +3,8 @@ import type { Client, Outcome, QueueMessage } from '@millrace/client';
 type Delivery = QueueMessage<unknown>;
 
 export interface WorkOptions {
-  /** Gives true to ack and false to cancel. A rejection ends the whole run, and settles nothing. */
-  work: (message: Delivery) => Promise<boolean>;
+  /** Gives nothing to ack, or an error to cancel with. A rejection ends the whole run, and settles nothing. */
+  work: (message: Delivery) => Promise<string | undefined>;
   filter: string | undefined;
   concurrency: number;
   /** The most messages to work on. */
@@ -27,7 +27,7 @@ export async function workQueue(
     );
   }
   const tally = { acked: 0, cancelled: 0 };
-  const finished: { message: Delivery; succeeded: boolean }[] = [];
+  const finished: { message: Delivery; failure: string | undefined }[] = [];
   const failures: unknown[] = [];
   const arrived: Delivery[] = [];
   let started = 0;
@@ -53,7 +53,7 @@ export async function workQueue(
     started++;
     working++;
     try {
-      finished.push({ message, succeeded: await work(message) });
+      finished.push({ message, failure: await work(message) });
     } catch (error) {
       failures.push(error);
     }
@@ -61,10 +61,11 @@ export async function workQueue(
     wake();
   }
 
-  async function settle(message: Delivery, succeeded: boolean): Promise<void> {
+  async function settle(message: Delivery, failure: string | undefined): Promise<void> {
+    const succeeded = failure === undefined;
     unconfirmed++;
     tally[succeeded ? 'acked' : 'cancelled']++;
-    const outcome = await (succeeded ? message.ack() : message.cancel());
+    const outcome = await (succeeded ? message.ack() : message.cancel({ error: failure }));
     const error = succeeded ? ackFailure(message, outcome) : undefined;
     if (error) failures.push(error);
     unconfirmed--;
@@ -80,7 +81,7 @@ export async function workQueue(
       if (remaining > 0 && remaining < subscription.maxBacklog) {
         await subscription.replace({ maxBacklog: remaining }).catch(fail);
       }
-      for (const { message, succeeded } of batch) void settle(message, succeeded);
+      for (const { message, failure } of batch) void settle(message, failure);
     } else if (taking() && working < concurrency && arrived.length > 0) {
       for (const message of arrived.splice(0, Math.min(concurrency - working, count - started))) void start(message);
     } else {

@@ -2,6 +2,7 @@ import { badArgument, checkBoolean, checkOptions } from '../checks.ts';
 import type { FilterTarget } from '../types.ts';
 import { requestBytes } from './call.ts';
 import type { Outbox } from './outbox.ts';
+import { write } from './write.ts';
 
 /** Enqueues the request before it returns, or throws. The promise gives how many messages or records it removed. */
 export function deleteMatching(outbox: Outbox, topic: string, which: FilterTarget): Promise<number> {
@@ -13,15 +14,6 @@ export function deleteMatching(outbox: Outbox, topic: string, which: FilterTarge
   }
   if (queuesOnly !== undefined) checkBoolean('queuesOnly', queuesOnly);
   const bytes = requestBytes(topic + filter);
-  outbox.seal();
-  outbox.checkRoom(bytes);
-  return new Promise((resolve, reject) => {
-    outbox.enqueue({
-      kind: 'write',
-      bytes,
-      request: (id, floor) => ({ op: 'delete', id, floor, topic, filter, queuesOnly }),
-      resolve: (reply) => resolve(reply.count ?? 0),
-      reject,
-    });
-  });
+  const reply = write(outbox, bytes, (id, floor) => ({ op: 'delete', id, floor, topic, filter, queuesOnly }));
+  return reply.then(({ count = 0 }) => count);
 }

@@ -2,6 +2,7 @@ import { badArgument, checkOptions, checkString, checkTopic } from '../checks.ts
 import type { RedriveOptions, RedriveResult } from '../types.ts';
 import { requestBytes } from './call.ts';
 import type { Outbox } from './outbox.ts';
+import { write } from './write.ts';
 
 /** Enqueues the request before it returns, or throws. */
 export function redrive(outbox: Outbox, queue: string, options: RedriveOptions): Promise<RedriveResult> {
@@ -13,15 +14,6 @@ export function redrive(outbox: Outbox, queue: string, options: RedriveOptions):
     throw badArgument('filter', 'an expression, or left out to redrive everything', filter);
   }
   const bytes = requestBytes(queue + (filter ?? ''));
-  outbox.seal();
-  outbox.checkRoom(bytes);
-  return new Promise((resolve, reject) => {
-    outbox.enqueue({
-      kind: 'write',
-      bytes,
-      request: (id, floor) => ({ op: 'redrive', id, floor, queue, filter }),
-      resolve: ({ count = 0, skipped = 0 }) => resolve({ count, skipped }),
-      reject,
-    });
-  });
+  const reply = write(outbox, bytes, (id, floor) => ({ op: 'redrive', id, floor, queue, filter }));
+  return reply.then(({ count = 0, skipped = 0 }) => ({ count, skipped }));
 }

@@ -11,6 +11,11 @@ test('check prints the effective settings and the notices', () => {
   expect(check(VALID).stdout).toMatch(/Queue Q\n.*LeasePeriod +2m\n.*FairnessModel +proportional\n.*<Logging>/s);
 });
 
+test('check shows how a queue handles failure', () => {
+  const xml = config(journaled('.*'), queue('Q', tag('RetryDelay', '60s'), tag('DeadLetterTopic', 'Dead')));
+  expect(check(xml).stdout).toMatch(/DuplicateWindow +2m\n.* RetryDelay +1m\n.*DeadLetterTopic +Dead, json\n/s);
+});
+
 test('check --json lists queues and notices', () => {
   const { stdout, exitCode } = check(VALID, '--json');
   expect(JSON.parse(stdout)).toMatchObject({ queues: [{ name: 'Q' }], notices: [expect.any(String)], errors: [] });

@@ -50,6 +50,10 @@ const STARTER = `<?xml version="1.0" encoding="UTF-8"?>
 
       <!-- To take in only some messages: <Filter>/region = 'EU'</Filter> -->
       <!-- To drop messages that wait too long: <Expiration>1d</Expiration> -->
+      <!-- To wait after a cancel, twice as long each time:
+           <RetryDelay>1s</RetryDelay> <MaxRetryDelay>5m</MaxRetryDelay> -->
+      <!-- To give up on a message and keep it in another topic, which must be journaled above:
+           <MaxDeliveries>10</MaxDeliveries> <DeadLetterTopic>Failed</DeadLetterTopic> -->
     </Queue>
   </SOW>
 </AMPSConfig>

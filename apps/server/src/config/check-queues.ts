@@ -50,11 +50,15 @@ export function checkQueues(
       report.problem(
         targetPlace,
         `The ${messageType} queue ${name} takes its messages from the topic ${target}, which ${state}.`,
-        `Add <Topic><Name>${asPattern(target)}</Name><MessageType>${messageType}</MessageType></Topic> ` +
-          'to <TransactionLog>.',
+        journalFix(target, messageType),
       );
     }
   }
+}
+
+export function journalFix(topic: string, messageType: MessageType): string {
+  const entry = `<Topic><Name>${asPattern(topic)}</Name><MessageType>${messageType}</MessageType></Topic>`;
+  return `Add ${entry} to <TransactionLog>.`;
 }
 
 function topicKey(name: string, messageType: MessageType): string {

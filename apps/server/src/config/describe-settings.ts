@@ -1,6 +1,14 @@
+import { DROP_REASONS } from '@millrace/protocol';
 import { formatAddress } from './address.ts';
 import { formatInterval, formatSize } from './quantities.ts';
-import type { QueueSettings, Settings, SowTopicSettings, TopicPattern, ViewSettings } from './settings.ts';
+import type {
+  DeadLetterSettings,
+  QueueSettings,
+  Settings,
+  SowTopicSettings,
+  TopicPattern,
+  ViewSettings,
+} from './settings.ts';
 
 type Row = [label: string, value: string | number];
 
@@ -15,6 +23,7 @@ export function describeSettings(settings: Settings): string {
     block('TransactionLog', [
       ['JournalDirectory', journal.directory],
       ['JournalSize', formatSize(journal.segmentBytes)],
+      ['DuplicateWindow', formatInterval(journal.duplicateWindowMs)],
       ...journal.topics.map(
         ({ pattern, messageType }): Row => ['Topic', `${describePattern(pattern)}, ${messageType}`],
       ),
@@ -73,9 +82,23 @@ function describeQueue(queue: QueueSettings): string {
     ['FairnessModel', queue.fairnessModel],
     ['Leasing', queue.leasing],
     ['Expiration', queue.expirationMs === null ? 'never' : formatInterval(queue.expirationMs)],
+    ['ExpirationModel', queue.expirationModel],
+    ['MaxDeliveries', queue.maxDeliveries ?? 'unlimited'],
+    ['MaxCancels', queue.maxCancels ?? 'unlimited'],
+    ['RetryDelay', queue.retryDelayMs === null ? 'none' : formatInterval(queue.retryDelayMs)],
+    ['MaxRetryDelay', queue.maxRetryDelayMs === null ? 'none' : formatInterval(queue.maxRetryDelayMs)],
+    ...rowEach('DeadLetterTopic', queue.deadLetters.length > 0 ? queue.deadLetters.map(describeDeadLetter) : ['none']),
+    ['Priority', queue.priority ?? 'none'],
+    ['BarrierExpression', queue.barrierExpression ?? 'none'],
+    ['OrderingKey', queue.orderingKey ?? 'none'],
     ['RecoveryPoint', queue.recoveryPoint],
     ['DeferredAckExpiration', formatInterval(queue.deferredAckExpirationMs)],
   ]);
+}
+
+function describeDeadLetter({ topic, messageType, template, reasons }: DeadLetterSettings): string {
+  const when = reasons.length < DROP_REASONS.length ? `, on ${reasons.join(' or ')}` : '';
+  return `${topic}, ${messageType}${when}${template === null ? '' : `, as ${template}`}`;
 }
 
 function describePattern({ text, regex }: TopicPattern): string {

@@ -19,6 +19,7 @@ export function expression(compile: (text: string) => unknown, example: string):
 }
 
 export const filterExpression = expression(compileFilter, "/region = 'EU' AND /qty &lt; 100");
+export const valueExpression = expression(compileFilter, 'COALESCE(/level, 0)');
 
 /** Whether a valid expression looks into the body, and not only at the message's topic, size or time. */
 export function usesPaths(text: string): boolean {

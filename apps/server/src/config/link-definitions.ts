@@ -1,5 +1,6 @@
 import type { MessageType } from '@millrace/protocol';
 import { mention, type Place } from './config-error.ts';
+import { storedTopic } from './dead-letter-topics.ts';
 import { type Flow, sortByFlow } from './flow-graph.ts';
 import { nearestName } from './nearest-name.ts';
 import type { SourceReference } from './read-sources.ts';
@@ -40,6 +41,14 @@ export function linkDefinitions({ sowTopics, views, queues, complete }: Definiti
     });
     linked.set(to, { ...settings, sources });
   }
+  const deadLetters = queues.flatMap(({ settings, deadLetterPlaces }, index) =>
+    settings.deadLetters.map((target, at) => ({
+      from: queueNodes[index]!,
+      topic: storedTopic(target, queues),
+      messageType: target.messageType,
+      place: deadLetterPlaces[at]!,
+    })),
+  );
   for (const [index, { settings, underlyingPlace: place }] of queues.entries()) {
     const to = queueNodes[index]!;
     if (!nodes.includes(to)) continue;
@@ -47,15 +56,21 @@ export function linkDefinitions({ sowTopics, views, queues, complete }: Definiti
     for (const from of linked.keys()) {
       if (from.messageType === to.messageType && covers(from.name)) flows.push({ from, to, place });
     }
+    for (const { from, topic, messageType, place } of deadLetters) {
+      if (nodes.includes(from) && messageType === to.messageType && covers(topic)) flows.push({ from, to, place });
+    }
   }
 
   const { order, cycles } = sortByFlow(nodes, flows);
   for (const cycle of cycles) {
     const steps = [cycle[0]!.from, ...cycle.map((flow) => flow.to)].map(({ kind, name }) => `${kind} ${name}`);
+    const deadLetter = cycle.find((flow) => deadLetters.some(({ place }) => place === flow.place));
     report.problem(
-      cycle[0]!.place,
+      (deadLetter ?? cycle[0]!).place,
       `Messages would go round in a cycle: ${steps.join(' -> ')}.`,
-      "Change the source of one of them. A queue's regex takes in every view that it matches: anchor it with ^ and $.",
+      deadLetter
+        ? 'Send the dead letters to a topic that none of these queues takes in, or narrow the regex that matches too much.'
+        : "Change the source of one of them. A queue's regex takes in every view that it matches: anchor it with ^ and $.",
     );
   }
   return order.flatMap((node) => linked.get(node) ?? []);

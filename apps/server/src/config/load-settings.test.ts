@@ -10,7 +10,12 @@ test('with no file and no flags the server stays on loopback', () => {
     name: 'millrace',
     transports: [{ name: 'default', host: '127.0.0.1', port: 9007 }],
     admin: { host: '127.0.0.1', port: 8085 },
-    journal: { directory: resolve('millrace-data'), segmentBytes: 64 * 1024 * 1024, topics: [] },
+    journal: {
+      directory: resolve('millrace-data'),
+      duplicateWindowMs: 120_000,
+      segmentBytes: 64 * 1024 * 1024,
+      topics: [],
+    },
     queues: [],
     sowTopics: [],
     views: [],
@@ -135,4 +140,8 @@ test('settings written as attributes or bare text are refused, not dropped', () 
     expect.stringMatching(/^1 Admin: .*attributes/),
     expect.stringMatching(/^2 Transports: .*"9007"/),
   ]);
+});
+
+test('DuplicateWindow is an interval', () => {
+  expect(load(config(tag('TransactionLog', tag('DuplicateWindow', '1h')))).journal.duplicateWindowMs).toBe(3_600_000);
 });

@@ -2,10 +2,12 @@ import { resolve } from 'node:path';
 import { address } from './address.ts';
 import { checkQueues } from './check-queues.ts';
 import { flagPlace } from './config-error.ts';
+import { checkDeadLetterTopics } from './dead-letter-topics.ts';
 import { merged, value } from './fields.ts';
 import { linkDefinitions } from './link-definitions.ts';
 import { checkListeners, type Listener, readAdmin, readTransports } from './listeners.ts';
 import { servedFilter } from './message-types.ts';
+import { readActions } from './read-actions.ts';
 import { readJournal } from './read-journal.ts';
 import { flagQueue } from './read-queue.ts';
 import { readSection } from './read-section.ts';
@@ -35,6 +37,7 @@ export interface ServeOptions {
 const ROOT = {
   fields: {
     Name: value(plainText),
+    Actions: merged(),
     Admin: merged(),
     Transports: merged(),
     MessageTypes: merged(),
@@ -42,7 +45,6 @@ const ROOT = {
     SOW: merged('TopicMetaData'),
   },
   ignored: [
-    'Actions',
     'ConfigIncludeCommentDefault',
     'Description',
     'Environment',
@@ -93,13 +95,16 @@ export function loadSettings(options: ServeOptions, env: Variables = process.env
     if (flag('--queue', queueName, topicName) === undefined) continue;
     const settings = flagQueue(queueName);
     const place = flagPlace('--queue');
-    definitions.queues.push({ settings, place, underlyingPlace: place, targetPlace: place });
+    definitions.queues.push({ settings, place, underlyingPlace: place, targetPlace: place, deadLetterPlaces: [] });
     journal.topics.push({ pattern: settings.underlyingTopic, messageType: settings.messageType });
   }
+  readActions(file.Actions, definitions.queues, served, report);
 
   checkListeners([...transports, admin], report);
   const views = linkDefinitions(definitions, report);
-  checkQueues(definitions, complete && document?.complete !== false ? journal.topics : undefined, report);
+  const journaled = complete && document?.complete !== false ? journal.topics : undefined;
+  checkQueues(definitions, journaled, report);
+  checkDeadLetterTopics(definitions, journaled, report);
   if (report.problemCount > 0) throw report.toError();
   return {
     name,

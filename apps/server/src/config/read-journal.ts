@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { list, required, value } from './fields.ts';
 import { messageTypeField, type ServedFilter } from './message-types.ts';
-import { size } from './quantities.ts';
+import { interval, size } from './quantities.ts';
 import { readSection } from './read-section.ts';
 import type { Report } from './report.ts';
 import type { JournalSettings } from './settings.ts';
@@ -10,6 +10,7 @@ import { nameOrRegex, plainText } from './values.ts';
 import type { Element } from './xml/element.ts';
 
 const DIRECTORY_DEFAULT = 'millrace-data';
+const DUPLICATE_WINDOW_MS_DEFAULT = 120_000;
 const SEGMENT_BYTES_DEFAULT = 64 * 2 ** 20;
 const SEGMENT_BYTES_MIN = 2 ** 10;
 const SEGMENT_BYTES_MAX = 2 ** 31;
@@ -18,6 +19,7 @@ const JOURNAL = {
   fields: {
     JournalDirectory: value(plainText),
     JournalSize: value(size(SEGMENT_BYTES_MIN, SEGMENT_BYTES_MAX), 'MinJournalSize'),
+    DuplicateWindow: value(interval),
     Topic: list(),
   },
   ignored: [
@@ -51,7 +53,12 @@ export function readJournal(
   });
   const directory = resolve(values.JournalDirectory ?? DIRECTORY_DEFAULT);
   return {
-    journal: { directory, segmentBytes: values.JournalSize ?? SEGMENT_BYTES_DEFAULT, topics },
+    journal: {
+      directory,
+      segmentBytes: values.JournalSize ?? SEGMENT_BYTES_DEFAULT,
+      duplicateWindowMs: values.DuplicateWindow ?? DUPLICATE_WINDOW_MS_DEFAULT,
+      topics,
+    },
     complete: topics.length === written.length,
   };
 }

@@ -22,6 +22,15 @@ test('a queue with only a name and a type takes the defaults', () => {
       filter: null,
       recoveryPoint: 'epoch',
       deferredAckExpirationMs: 86_400_000,
+      expirationModel: 'default',
+      maxDeliveries: null,
+      maxCancels: null,
+      retryDelayMs: null,
+      maxRetryDelayMs: null,
+      priority: null,
+      barrierExpression: null,
+      orderingKey: null,
+      deadLetters: [],
     },
   ]);
 });
@@ -38,6 +47,11 @@ test.each([
   ['MaxPerSubscriptionBacklog', '7', { maxPerSubscriptionBacklog: 7 }],
   ['FairnessModel', 'FAST', { fairnessModel: 'fast' }],
   ['Filter', '/qty &lt; 5', { filter: '/qty < 5' }],
+  ['ExpirationModel', 'Latest', { expirationModel: 'latest' }],
+  ['MaxDeliveries', '3', { maxDeliveries: 3 }],
+  ['MaxCancels', '2', { maxCancels: 2 }],
+  ['RetryDelay', '2s', { retryDelayMs: 2000, maxRetryDelayMs: null }],
+  ['BarrierExpression', '/end = 1', { barrierExpression: '/end = 1' }],
   ['leasing', 'strict', { leasing: 'strict' }],
   ['RecoveryPoint', 'Creation', { recoveryPoint: 'now' }],
   ['RecoveryPoint', '0', { recoveryPoint: 'epoch' }],
@@ -68,7 +82,9 @@ test.each([
   ['Topic', 'again', /set already, by <Name>/],
   ['LeasePeroid', '1s', /Did you mean <LeasePeriod>/],
   ['Lease', '1s', /nearest name is <LeasePeriod>/],
-  ['MaxDeliveries', '3', /not supported by this version/],
+  ['MaxDeliveries', '0', /too small/],
+  ['MaxRetryDelay', '1m', /no <RetryDelay>/],
+  ['Priority', '/a +', /Mend the expression/],
 ])('%s refuses %s with one problem', (name, text, expected) => {
   const [problem, ...others] = refusals(withQueue(tag(name, text)));
   expect(problem).toMatch(new RegExp(`^2 ${name}: `));
@@ -116,4 +132,26 @@ test('older element names read the same, and one name may serve two message type
 
 test.each(['007', '1e3', 'true'])('a queue named %s keeps its name as text', (name) => {
   expect(load(config(journaled(name), queue(name))).queues[0].name).toBe(name);
+});
+
+const atMostOnce = tag('Semantics', 'at-most-once');
+
+test.each([
+  [tag('Priority', '/p'), tag('BarrierExpression', '/end = 1'), /lets later ones go first/],
+  [tag('RetryDelay', '2s'), tag('MaxRetryDelay', '1s'), /below the first delay/],
+  [atMostOnce, tag('MaxDeliveries', '2'), /never delivered again/],
+  [atMostOnce, tag('MaxCancels', '2'), /cannot be cancelled/],
+  [atMostOnce, tag('RetryDelay', '1s'), /never retried/],
+  [atMostOnce, tag('OrderingKey', '/k'), /no ack to wait for/],
+])('%s with %s is refused with the reason', (first, second, reason) => {
+  expect(refusals(withQueue(first, second))).toEqual([expect.stringMatching(reason)]);
+});
+
+test('Priority and OrderingKey go together', () => {
+  const xml = withQueue(tag('Priority', '/p * 2'), tag('OrderingKey', '/k'));
+  expect(load(xml).queues).toMatchObject([{ priority: '/p * 2', orderingKey: '/k' }]);
+});
+
+test('--queue retries after 1 s, and at most 5 min', () => {
+  expect(load(config(), { queues: ['Q'] }).queues).toMatchObject([{ retryDelayMs: 1000, maxRetryDelayMs: 300_000 }]);
 });

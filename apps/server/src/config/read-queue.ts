@@ -1,12 +1,13 @@
+import { DROP_REASONS } from '@millrace/protocol';
 import type { Place } from './config-error.ts';
-import { filterExpression, usesPaths } from './expressions.ts';
+import { deadLetterTopic } from './dead-letter-topics.ts';
+import { filterExpression, usesPaths, valueExpression } from './expressions.ts';
 import { required, value } from './fields.ts';
 import { messageTypeField } from './message-types.ts';
-import { count, interval } from './quantities.ts';
+import { count, formatInterval, interval } from './quantities.ts';
 import { readSection, type Section } from './read-section.ts';
 import type { Report } from './report.ts';
 import type { QueueSettings } from './settings.ts';
-import { UNSUPPORTED } from './unsupported.ts';
 import { keyword, nameOrRegex, recoveryPoint, topicName } from './values.ts';
 import { type Element, isNamed } from './xml/element.ts';
 
@@ -26,10 +27,25 @@ const QUEUE = {
     Filter: value(filterExpression),
     RecoveryPoint: value(recoveryPoint),
     DeferredAckExpiration: value(interval),
+    ExpirationModel: value(keyword('default', 'queue', 'earliest', 'latest')),
+    MaxDeliveries: value(count),
+    MaxCancels: value(count),
+    RetryDelay: value(interval),
+    MaxRetryDelay: value(interval),
+    DeadLetterTopic: value(deadLetterTopic),
+    Priority: value(valueExpression),
+    BarrierExpression: value(filterExpression),
+    OrderingKey: value(valueExpression),
   },
   ignored: ['FileName', 'SlabSize', 'TargetQueueDepth', 'HashIndex', 'Index'],
-  unsupported: UNSUPPORTED.queue,
   closed: true,
+};
+
+const NEEDS_LEASES = {
+  MaxDeliveries: 'it is never delivered again',
+  MaxCancels: 'it cannot be cancelled',
+  RetryDelay: 'it is never retried',
+  OrderingKey: 'the next of its key has no ack to wait for',
 };
 
 type Values = Partial<Section<typeof QUEUE.fields>['values']>;
@@ -41,24 +57,13 @@ export interface QueueDefinition {
   underlyingPlace: Place;
   /** Where the topic that its publishes go to was chosen. `undefined` if that choice was refused. */
   targetPlace: Place | undefined;
+  /** Where the topic of each of `settings.deadLetters` was named. */
+  deadLetterPlaces: Place[];
 }
 
 export function readQueue(element: Element, report: Report): QueueDefinition | undefined {
   const { values, at } = readSection(element, QUEUE, report);
-  if (values.Semantics === 'at-most-once' && values.FairnessModel && values.FairnessModel !== 'round-robin') {
-    report.problem(
-      at.FairnessModel!,
-      `An at-most-once queue cannot be ${values.FairnessModel}.`,
-      'Write round-robin, remove <FairnessModel>, or make the queue at-least-once.',
-    );
-  }
-  if (values.MessageType === 'binary' && values.Filter && usesPaths(values.Filter)) {
-    report.problem(
-      at.Filter!,
-      'A binary message has no fields, so every path in this filter would be NULL.',
-      'Filter on TOPIC_NAME() or MESSAGE_SIZE() alone, or give the queue a message type that has fields.',
-    );
-  }
+  checkCombinations({ values, at }, report);
   const lacksTarget = values.UnderlyingTopic?.regex && !at.DefaultPublishTarget;
   if (lacksTarget) {
     report.problem(
@@ -74,12 +79,59 @@ export function readQueue(element: Element, report: Report): QueueDefinition | u
     place: element,
     underlyingPlace: at.UnderlyingTopic ?? element,
     targetPlace: lacksTarget || refused ? undefined : (at.DefaultPublishTarget ?? at.UnderlyingTopic ?? element),
+    deadLetterPlaces: values.DeadLetterTopic === undefined ? [] : [at.DeadLetterTopic!],
   };
+}
+
+function checkCombinations({ values, at }: Section<typeof QUEUE.fields>, report: Report): void {
+  if (values.Semantics === 'at-most-once') {
+    if (values.FairnessModel && values.FairnessModel !== 'round-robin') {
+      report.problem(
+        at.FairnessModel!,
+        `An at-most-once queue cannot be ${values.FairnessModel}.`,
+        'Write round-robin, remove <FairnessModel>, or make the queue at-least-once.',
+      );
+    }
+    for (const [name, consequence] of Object.entries(NEEDS_LEASES)) {
+      const place = at[name as keyof typeof NEEDS_LEASES];
+      if (!place) continue;
+      const message = `A message has left an at-most-once queue when it is sent, so ${consequence}.`;
+      report.problem(place, message, `Remove <${name}>, or make the queue at-least-once.`);
+    }
+  }
+  if (at.Priority && at.BarrierExpression) {
+    report.problem(
+      at.BarrierExpression,
+      'A barrier divides earlier messages from later ones, but <Priority> lets later ones go first.',
+      'Remove <Priority> or <BarrierExpression>.',
+    );
+  }
+  if (at.MaxRetryDelay && !at.RetryDelay) {
+    const fix = 'Add the first delay, such as <RetryDelay>1s</RetryDelay>, or remove <MaxRetryDelay>.';
+    report.problem(at.MaxRetryDelay, 'There is no <RetryDelay> for it to limit.', fix);
+  } else if (values.MaxRetryDelay && values.RetryDelay && values.MaxRetryDelay < values.RetryDelay) {
+    const message = `It is below the first delay, the <RetryDelay> of ${formatInterval(values.RetryDelay)}.`;
+    report.problem(at.MaxRetryDelay!, message, 'Raise it, or lower <RetryDelay>.');
+  }
+  for (const name of ['Filter', 'Priority', 'BarrierExpression', 'OrderingKey'] as const) {
+    const text = values[name];
+    if (values.MessageType !== 'binary' || !text || !usesPaths(text)) continue;
+    report.problem(
+      at[name]!,
+      `A binary message has no fields, so every path in this ${name === 'Filter' ? 'filter' : 'expression'} would be NULL.`,
+      'Use TOPIC_NAME() or MESSAGE_SIZE() alone, or give the queue a message type that has fields.',
+    );
+  }
 }
 
 /** The queue that `--queue NAME` stands for. */
 export function flagQueue(name: string): QueueSettings {
-  return withDefaults(name, 'json', false, { LeasePeriod: interval('30s'), MaxPerSubscriptionBacklog: 10_000 });
+  return withDefaults(name, 'json', false, {
+    LeasePeriod: interval('30s'),
+    MaxPerSubscriptionBacklog: 10_000,
+    RetryDelay: interval('1s'),
+    MaxRetryDelay: interval('5m'),
+  });
 }
 
 function withDefaults(
@@ -89,6 +141,7 @@ function withDefaults(
   values: Values,
 ): QueueSettings {
   const underlyingTopic = values.UnderlyingTopic ?? { text: name, regex: false };
+  const topic = values.DeadLetterTopic;
   const semantics = values.Semantics ?? 'at-least-once';
   return {
     name,
@@ -106,5 +159,14 @@ function withDefaults(
     filter: values.Filter ?? null,
     recoveryPoint: values.RecoveryPoint ?? 'epoch',
     deferredAckExpirationMs: values.DeferredAckExpiration ?? interval('1d'),
+    expirationModel: values.ExpirationModel ?? 'default',
+    maxDeliveries: values.MaxDeliveries ?? null,
+    maxCancels: values.MaxCancels ?? null,
+    retryDelayMs: values.RetryDelay ?? null,
+    maxRetryDelayMs: values.MaxRetryDelay ?? null,
+    priority: values.Priority ?? null,
+    barrierExpression: values.BarrierExpression ?? null,
+    orderingKey: values.OrderingKey ?? null,
+    deadLetters: topic === undefined ? [] : [{ topic, messageType, template: null, reasons: DROP_REASONS }],
   };
 }

@@ -3,21 +3,10 @@ import { childText, type Element, isNamed } from './xml/element.ts';
 
 /** Elements that would change what a user gets, so that ignoring them is not safe, by the section they stand in. */
 export const UNSUPPORTED = {
-  queue: [
-    'Priority',
-    'BarrierExpression',
-    'OrderingKey',
-    'MaxDeliveries',
-    'MaxCancels',
-    'DeadLetterTopic',
-    'RetryDelay',
-    'MaxRetryDelay',
-    'ExpirationModel',
-  ],
   sowTopic: ['Enrichment', 'History', 'KeyGenerator', 'Pattern'],
   view: ['JoinNullEquivalency'],
   sow: ['GroupLocalQueue'],
-  journal: ['Retention', 'MaxSize', 'DuplicateWindow'],
+  journal: ['Retention', 'MaxSize'],
   journalTopic: ['Filter'],
   listener: ['Certificate', 'PrivateKey', 'VerifyClient', 'Ciphers', 'CAFile', 'CAPath', 'TransportFilter'],
 };

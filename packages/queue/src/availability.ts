@@ -24,7 +24,7 @@ export class Availability {
     this.contents = contents;
     this.set = contents.members.clone();
     for (const seq of contents.doomed.keys()) this.set.delete(seq);
-    contents.dueTimes.forEach((seq) => this.set.delete(seq));
+    contents.dueTimes.forEach((seq) => void this.set.delete(seq));
     this.reorder();
   }
 

@@ -64,6 +64,8 @@ export class QueueEngine {
 
   /** Subscribes, or replaces a subscription in one step. The leases that it holds stay. */
   subscribe(subscriber: Subscriber, queues: readonly Queue[], requestedBacklog: number, selector?: Selector): void {
+    // A barrier may have been waiting for it in a queue that it leaves.
+    this.wake(subscriber);
     subscriber.selector = selector;
     for (const queue of subscriber.queues) if (!queues.includes(queue)) queue.seats.delete(subscriber);
     for (const queue of queues) queue.seats.add(subscriber);

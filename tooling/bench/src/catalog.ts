@@ -1,6 +1,7 @@
 import { filtered } from './scenarios/filtered.ts';
 import { latency } from './scenarios/latency.ts';
 import { memory } from './scenarios/memory.ts';
+import { overhead } from './scenarios/overhead.ts';
 import { standard } from './scenarios/standard.ts';
 import { unmatched } from './scenarios/unmatched.ts';
 import { view } from './scenarios/view.ts';
@@ -10,4 +11,4 @@ import { redis } from './systems/redis.ts';
 /** Ratios compare the first with each of the others. */
 export const systems = [millrace, redis];
 
-export const scenarios = [standard, latency, memory, filtered, unmatched, view];
+export const scenarios = [standard, latency, memory, filtered, unmatched, view, overhead];

@@ -1,12 +1,13 @@
-// Workloads that need filters or views, and so use Millrace's SDK directly.
+// Workloads that need filters, views or delays, and so use Millrace's SDK directly.
 import type { Client } from '@millrace/client';
 import { inWindow, perSecond } from './pacing.ts';
-import { Arrivals, type Payload, regionalPayload } from './payload.ts';
+import { Arrivals, type Payload, payload, regionalPayload } from './payload.ts';
 import { drain } from './systems/millrace.ts';
 import { BACKLOG, QUEUE } from './systems/system.ts';
 import type { Figures } from './workloads.ts';
 
 const REGIONS = 10;
+const HOUR_MS = 3_600_000;
 const DESKS = 100;
 const ORDERS_PER_CUSTOMER = 10;
 
@@ -44,6 +45,19 @@ export const contentWorkloads = {
     // The first round warms up, or the server that was filled would start with better compiled code.
     await round();
     return { rate: await round(), passMs };
+  },
+
+  async fillDelayed(open, messages) {
+    const client = await open();
+    // The delays are distinct, and fall due in another order than that of their publishes.
+    const delayMs = (id: number) => HOUR_MS + ((id * 919) % 1000) * messages + id;
+    await inWindow(messages, (id) => client.publish(QUEUE, payload(id), { delayMs: delayMs(id) }));
+    return {};
+  },
+
+  async firstAvailable(open): Promise<Figures> {
+    for await (const { data } of (await open()).sow<Payload>(QUEUE, { topN: 1 })) return { id: data.id };
+    return {};
   },
 
   async updateViews(open, updates, rows) {

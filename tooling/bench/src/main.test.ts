@@ -38,7 +38,8 @@ test.each([
   ['filtered', 'filtered / unfiltered'],
   ['unmatched', 'behind / none'],
   ['view', 'join large / small'],
-])('the %s scenario checks its results and reports its ratio', async (scenario, ratio) => {
+  ['overhead', 'extra bytes a message, distinct priorities'],
+])('the %s scenario checks its results and reports its figure', async (scenario, figure) => {
   const { stdout } = await promisify(execFile)(process.execPath, [
     main,
     scenario,
@@ -47,5 +48,5 @@ test.each([
     '--rounds',
     '1',
   ]);
-  expect(stdout).toMatch(new RegExp(`${ratio}\\n +millrace +median +\\d`));
+  expect(stdout).toMatch(new RegExp(`${figure}\\n +millrace +median +-?\\d`));
 });

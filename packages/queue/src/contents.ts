@@ -28,7 +28,6 @@ const COLUMNS = ['failures', 'cancels', 'dueTimes', 'priorities', 'keys'] as con
 export type SavedContents = Record<(typeof SETS)[number], SavedSeqSet> &
   Record<(typeof COLUMNS)[number], SavedSeqMap> & {
     expiries: Uint8Array;
-    delays: Uint8Array;
     doomed: [seq: number, doom: Doom][];
   };
 
@@ -49,16 +48,16 @@ export class Contents {
   keys = new SeqMap();
   /** Runs of messages by deadline. A run outlives its messages, and is dropped when it is next met. */
   readonly expiries: RunHeap;
-  readonly delays: RunHeap;
+  readonly delays = new RunHeap();
   readonly doomed: Map<number, Doom>;
 
   constructor(saved?: SavedContents) {
     this.expiries = saved ? RunHeap.load(saved.expiries) : new RunHeap();
-    this.delays = saved ? RunHeap.load(saved.delays) : new RunHeap();
     this.doomed = new Map(saved?.doomed);
     if (!saved) return;
     for (const name of SETS) this[name] = SeqSet.load(saved[name]);
     for (const name of COLUMNS) this[name] = SeqMap.load(saved[name]);
+    this.dueTimes.forEach((seq, dueMs) => void this.delays.push(dueMs, seq, 1));
     // A restart has ended their leases.
     for (const seq of this.overdue) this.expiries.push(0, seq, 1);
   }
@@ -111,7 +110,6 @@ export class Contents {
     return {
       ...packed,
       expiries: this.expiries.save(),
-      delays: this.delays.save(),
       doomed: [...this.doomed],
     } as SavedContents;
   }

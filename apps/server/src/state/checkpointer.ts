@@ -1,5 +1,6 @@
-import { type Clock, errorMessage, pack } from '@millrace/protocol';
+import { type Clock, errorMessage } from '@millrace/protocol';
 import type { Log } from '../log.ts';
+import { packParts } from './pack-parts.ts';
 import type { State } from './state.ts';
 
 /** The most of the journal that a restart should have to apply. */
@@ -39,13 +40,13 @@ export class Checkpointer {
     const { journal, writer } = this.state;
     writer.seal();
     const position = journal.end;
-    const payload = pack(this.state.save());
+    const parts = packParts(this.state.save());
     this.position = position;
     this.takenAtMs = this.clock.monotonicMs();
-    this.bytes = payload.length;
+    this.bytes = parts.reduce((bytes, part) => bytes + part.length, 0);
     return () => {
       this.saving = journal
-        .saveCheckpoint(position, [payload])
+        .saveCheckpoint(position, parts)
         .catch((error) => this.log.warn(`A checkpoint failed, which only slows the next start: ${errorMessage(error)}`))
         .finally(() => {
           this.saving = undefined;

@@ -69,6 +69,15 @@ test('a SeqMap agrees with a Map', () => {
   );
 });
 
+test('what a SeqMap has saved stays as it was', () => {
+  const map = new SeqMap();
+  for (const seq of [1, 2, 5000]) map.set(seq, seq);
+  const saved = map.save();
+  map.delete(1);
+  map.set(5000, 0);
+  expect([1, 2, 5000].map((seq) => SeqMap.load(saved).get(seq))).toEqual([1, 2, 5000]);
+});
+
 test('a RunHeap gives what it retains in order of key and then number', () => {
   fc.assert(
     fc.property(

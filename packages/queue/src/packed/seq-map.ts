@@ -5,6 +5,8 @@ const PAGE_SPAN = 1024;
 interface Page {
   entries: Float64Array;
   length: number;
+  /** `save` gave out these very bytes, so they are copied before the next change. */
+  shared: boolean;
 }
 
 /** Pages of 64-bit floats, each `seq, value, seq, value, …`. */
@@ -25,9 +27,10 @@ export class SeqMap {
   set(seq: number, value: number): void {
     let page = this.pages.get(pageNumber(seq));
     if (!page) {
-      page = { entries: new Float64Array(8), length: 0 };
+      page = { entries: new Float64Array(8), length: 0, shared: false };
       this.pages.set(pageNumber(seq), page);
     }
+    if (page.shared) resize(page, page.entries.length);
     const at = search(page, seq);
     if (at === page.length || page.entries[at] !== seq) {
       if (page.length === page.entries.length) resize(page, page.length * 2);
@@ -44,6 +47,7 @@ export class SeqMap {
     if (!page) return;
     const at = search(page, seq);
     if (at === page.length || page.entries[at] !== seq) return;
+    if (page.shared) resize(page, page.entries.length);
     page.entries.copyWithin(at, at + 2, page.length);
     page.length -= 2;
     this.size--;
@@ -52,19 +56,23 @@ export class SeqMap {
   }
 
   /** In no set order. */
-  forEach(visit: (seq: number) => void): void {
-    for (const { entries, length } of this.pages.values()) for (let at = 0; at < length; at += 2) visit(entries[at]!);
+  forEach(visit: (seq: number, value: number) => void): void {
+    for (const { entries, length } of this.pages.values())
+      for (let at = 0; at < length; at += 2) visit(entries[at]!, entries[at + 1]!);
   }
 
   save(): SavedSeqMap {
-    return Array.from(this.pages.values(), (page) => new Uint8Array(page.entries.slice(0, page.length).buffer));
+    return Array.from(this.pages.values(), (page) => {
+      page.shared = true;
+      return new Uint8Array(page.entries.buffer, 0, page.length * 8);
+    });
   }
 
   static load(saved: SavedSeqMap): SeqMap {
     const map = new SeqMap();
     for (const bytes of saved) {
       const entries = new Float64Array(new Uint8Array(bytes).buffer);
-      map.pages.set(pageNumber(entries[0]!), { entries, length: entries.length });
+      map.pages.set(pageNumber(entries[0]!), { entries, length: entries.length, shared: false });
       map.size += entries.length / 2;
     }
     return map;
@@ -91,4 +99,5 @@ function resize(page: Page, capacity: number): void {
   const entries = new Float64Array(capacity);
   entries.set(page.entries.subarray(0, page.length));
   page.entries = entries;
+  page.shared = false;
 }

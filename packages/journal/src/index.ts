@@ -1,4 +1,5 @@
 export type { Disk, DiskFile, DiskLock } from './disk/disk.ts';
 export { nodeDisk } from './disk/node-disk.ts';
 export type { Batch, Checkpoint, Journal } from './journal.ts';
+export { type ClosedSegment, FILLER_BYTE, type FileChunk, type JournalCopy } from './journal.ts';
 export { type JournalOptions, openJournal } from './open-journal.ts';

@@ -18,6 +18,35 @@ export interface Checkpoint {
   readonly payload: Uint8Array;
 }
 
+/** A segment that takes no more batches. */
+export interface ClosedSegment {
+  readonly start: number;
+  readonly end: number;
+  /** It numbers the messages from `firstSeq` up to `endSeq`. */
+  readonly firstSeq: number;
+  readonly endSeq: number;
+  /** Nothing in it, or before it, is later than this. */
+  readonly timeMaxMs: number;
+}
+
+/** A piece of one of the journal's files. `file` is a bare name. */
+export interface FileChunk {
+  readonly file: string;
+  readonly offset: number;
+  readonly bytes: Uint8Array;
+}
+
+/** The durable part of a journal at one moment, as files that open as a journal of their own. */
+export interface JournalCopy {
+  readonly totalBytes: number;
+  /** At most 1 MiB, in order within each file. Undefined at the end. */
+  next(): FileChunk | undefined;
+  close(): void;
+}
+
+/** A repair puts a batch whose payload is only this byte in the place of what it could not save. */
+export const FILLER_BYTE = 0xc0;
+
 /**
  * An append-only sequence of batches. Reads are synchronous, see batches that are not yet durable, and throw
  * `journal_damaged`, naming the file and offset, when they meet a bad checksum.
@@ -55,6 +84,24 @@ export interface Journal {
 
   /** Atomically replaces the checkpoint with `parts` laid end to end. `position` must not be past `durableEnd`. */
   saveCheckpoint(position: number, parts: readonly Uint8Array[]): Promise<void>;
+
+  /** Oldest first. */
+  closedSegments(): readonly ClosedSegment[];
+
+  /**
+   * Durably removes the segments before `position`, which is a closed segment's `end`. `start` and `firstSeq` move at
+   * once. A checkpoint from before `statePosition` may rest on them, and is removed first. A crash leaves no hole.
+   */
+  removeBefore(position: number, statePosition: number): Promise<void>;
+
+  /**
+   * Whether the disk can take this much more and still keep its reserve. Appends that do not ask, such as acks, may
+   * use the reserve up. It is cheap enough to call for every request, and turns true again once room is freed.
+   */
+  hasRoomFor(bytes: number): boolean;
+
+  /** Neither later commits, checkpoints nor removals disturb the copy. */
+  copy(): JournalCopy;
 
   /** Waits for a running commit or checkpoint, then releases the files and the lock. It commits nothing. */
   close(): Promise<void>;

@@ -6,7 +6,18 @@ export type Command = Hello | Request | Credit | Ping | Bye;
 
 /** A command that gets exactly one reply, `ok` or `error`, with the same `id`. */
 export type Request =
-  Publish | Subscribe | Replace | Unsubscribe | Ack | Cancel | Extend | Expire | Delete | Redrive | TraceRequest;
+  | Publish
+  | Subscribe
+  | Replace
+  | Unsubscribe
+  | Ack
+  | Cancel
+  | Extend
+  | Expire
+  | Delete
+  | Redrive
+  | TraceRequest
+  | Backup;
 
 /** The first command on a connection. */
 export interface Hello {
@@ -167,6 +178,13 @@ export interface Redrive extends Resendable {
 export interface TraceRequest extends Numbered {
   op: 'trace';
   bookmark: string;
+}
+
+/** Asks for the next piece of a copy of the journal. A connection has one copy at a time. */
+export interface Backup extends Numbered {
+  op: 'backup';
+  /** Begins a new copy, of all that was confirmed before. */
+  start?: boolean;
 }
 
 export interface Ping {

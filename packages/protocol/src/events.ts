@@ -14,7 +14,7 @@ export interface Welcome {
   frameBytesMax: number;
 }
 
-export type Ok = { op: 'ok'; id: number } & Published & Subscribed & Settled & { trace?: Trace };
+export type Ok = { op: 'ok'; id: number } & Published & Subscribed & Settled & Copied & { trace?: Trace };
 
 export interface Published {
   /** The nth message, from 0, has the bookmark `epoch|first + n|`. Both are absent if the topic is not journaled. */
@@ -24,6 +24,12 @@ export interface Published {
   refused?: { index: number; code: ErrorCode; message: string }[];
   /** Messages whose id was seen before, in order, each with the first one's bookmark. They take no number either. */
   duplicates?: { index: number; bookmark: string }[];
+}
+
+export interface Copied {
+  /** Absent once the copy is complete. */
+  chunk?: { file: string; offset: number; bytes: Uint8Array };
+  totalBytes?: number;
 }
 
 export interface Subscribed {

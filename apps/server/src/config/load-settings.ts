@@ -34,6 +34,8 @@ export interface ServeOptions {
   name?: string;
 }
 
+const FLAG_RETENTION_MS = 7 * 24 * 3600 * 1000;
+
 const ROOT = {
   fields: {
     Name: value(plainText),
@@ -94,6 +96,8 @@ export function loadSettings(options: ServeOptions, env: Variables = process.env
   for (const queueName of new Set(options.queues)) {
     if (flag('--queue', queueName, topicName) === undefined) continue;
     const settings = flagQueue(queueName);
+    // With a file, the history of its topics is the file's to decide.
+    if (!document) journal.retentionMs = FLAG_RETENTION_MS;
     const place = flagPlace('--queue');
     definitions.queues.push({ settings, place, underlyingPlace: place, targetPlace: place, deadLetterPlaces: [] });
     journal.topics.push({ pattern: settings.underlyingTopic, messageType: settings.messageType });

@@ -14,12 +14,17 @@ const DUPLICATE_WINDOW_MS_DEFAULT = 120_000;
 const SEGMENT_BYTES_DEFAULT = 64 * 2 ** 20;
 const SEGMENT_BYTES_MIN = 2 ** 10;
 const SEGMENT_BYTES_MAX = 2 ** 31;
+const SIZE_BYTES_MIN = 2 ** 16;
+/** History goes a segment at a time, so by default MaxSize spans this many. */
+const SEGMENTS_MIN = 8;
 
 const JOURNAL = {
   fields: {
     JournalDirectory: value(plainText),
     JournalSize: value(size(SEGMENT_BYTES_MIN, SEGMENT_BYTES_MAX), 'MinJournalSize'),
     DuplicateWindow: value(interval),
+    Retention: value(interval),
+    MaxSize: value(size(SIZE_BYTES_MIN, Number.MAX_SAFE_INTEGER)),
     Topic: list(),
   },
   ignored: [
@@ -31,7 +36,6 @@ const JOURNAL = {
     'O_DIRECT',
     'InactiveClientAckExpiration',
   ],
-  unsupported: UNSUPPORTED.journal,
 };
 
 const TOPIC = {
@@ -45,7 +49,15 @@ export function readJournal(
   served: ServedFilter,
   report: Report,
 ): { journal: JournalSettings; complete: boolean } {
-  const { values } = readSection(transactionLog, JOURNAL, report);
+  const { values, at } = readSection(transactionLog, JOURNAL, report);
+  const sizeBytesMax = values.MaxSize ?? Number.POSITIVE_INFINITY;
+  if (values.JournalSize !== undefined && values.JournalSize > sizeBytesMax / 2) {
+    report.problem(
+      at.MaxSize!,
+      'History goes a segment at a time, so MaxSize must hold at least two.',
+      'Raise it, or lower <JournalSize>.',
+    );
+  }
   const written = served(values.Topic);
   const topics = written.flatMap((element) => {
     const { Name: pattern, MessageType: messageType } = readSection(element, TOPIC, report).values;
@@ -55,7 +67,9 @@ export function readJournal(
   return {
     journal: {
       directory,
-      segmentBytes: values.JournalSize ?? SEGMENT_BYTES_DEFAULT,
+      segmentBytes: values.JournalSize ?? Math.min(SEGMENT_BYTES_DEFAULT, Math.floor(sizeBytesMax / SEGMENTS_MIN)),
+      retentionMs: values.Retention ?? null,
+      sizeBytesMax: values.MaxSize ?? null,
       duplicateWindowMs: values.DuplicateWindow ?? DUPLICATE_WINDOW_MS_DEFAULT,
       topics,
     },

@@ -35,6 +35,8 @@ export interface JournalSettings {
   directory: string;
   segmentBytes: number;
   duplicateWindowMs: number;
+  retentionMs: number | null;
+  sizeBytesMax: number | null;
   topics: { pattern: TopicPattern; messageType: MessageType }[];
 }
 

@@ -6,7 +6,6 @@ export const UNSUPPORTED = {
   sowTopic: ['Enrichment', 'History', 'KeyGenerator', 'Pattern'],
   view: ['JoinNullEquivalency'],
   sow: ['GroupLocalQueue'],
-  journal: ['Retention', 'MaxSize'],
   journalTopic: ['Filter'],
   listener: ['Certificate', 'PrivateKey', 'VerifyClient', 'Ciphers', 'CAFile', 'CAPath', 'TransportFilter'],
 };

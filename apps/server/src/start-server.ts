@@ -5,6 +5,7 @@ import { serveAdmin } from './admin/admin-server.ts';
 import { Broker } from './broker/broker.ts';
 import { loadSettings, type ServeOptions } from './config/index.ts';
 import { createLog, type LogLevel } from './log.ts';
+import { checkReloadable } from './reload.ts';
 import type { Listener } from './transport/listen.ts';
 import { serveWebSocket } from './transport/websocket.ts';
 
@@ -21,6 +22,8 @@ export interface Server extends AsyncDisposable {
   readonly adminUrl: string;
   /** Resolves when the server has been closed. Rejects if it stopped by itself, as it does when a sync fails. */
   readonly closed: Promise<void>;
+  /** Reads the configuration again and applies it, keeping the clients. If it rejects, the old one stands. */
+  reload(): Promise<void>;
   /** Answers what has been asked, disconnects the clients and releases the journal. */
   close(): Promise<void>;
 }
@@ -72,6 +75,19 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     await close();
     throw error;
   }
+  const reload = async (): Promise<void> => {
+    try {
+      const next = loadSettings(options);
+      checkReloadable(settings, next);
+      await broker.reload(next);
+      for (const notice of next.notices) log.warn(notice);
+      if (next.journal.segmentBytes !== segmentBytes) log.warn('The new segment size takes effect at the next start.');
+      log.info('The configuration has been reloaded.');
+    } catch (error) {
+      log.error(`The configuration was not reloaded, and the old one stands. ${errorMessage(error)}`);
+      throw error;
+    }
+  };
   const [adminUrl, ...urls] = listeners.map((listener) => listener.url);
-  return { url: urls[0]!, urls, adminUrl: adminUrl!, closed, close, [Symbol.asyncDispose]: close };
+  return { url: urls[0]!, urls, adminUrl: adminUrl!, closed, reload, close, [Symbol.asyncDispose]: close };
 }

@@ -2,19 +2,19 @@ import type { Journal } from '@millrace/journal';
 import { type Clock, MillraceError } from '@millrace/protocol';
 import type { Settings } from '../config/settings.ts';
 import type { Log } from '../log.ts';
-import { Checkpointer } from '../state/checkpointer.ts';
-import { defineQueues } from '../state/define-queues.ts';
-import { defineTopics } from '../state/define-topics.ts';
+import { CHECKPOINT_BYTES, Checkpointer } from '../state/checkpointer.ts';
+import { planQueues, type QueuePlan } from '../state/define-queues.ts';
 import { recover } from '../state/recover.ts';
-import { type Context, readClock } from './context.ts';
+import { configure } from './configure.ts';
+import type { Context } from './context.ts';
+import { endStep } from './end-step.ts';
 import { LeaseTokens } from './lease-tokens.ts';
 import type { Link, LinkListener } from './link.ts';
 import { LiveTopics } from './live-topics.ts';
 import { Loop } from './loop.ts';
+import { Retention } from './retention/retention.ts';
 import { Session, type SessionHost } from './session.ts';
-import { Tables } from './tables/tables.ts';
-import { Tasks } from './tasks.ts';
-import { Topics } from './topics.ts';
+import { Tasks, type Work } from './tasks.ts';
 
 /** While this much waits for the disk, clients that send more are not read. */
 const UNSYNCED_BYTES_MAX = 16 * 1024 * 1024;
@@ -26,6 +26,8 @@ export interface BrokerOptions {
   log: Log;
   /** A random whole number from 1, below 2^53, that names this run. */
   epoch: number;
+  /** How far the journal may grow between checkpoints. */
+  checkpointBytes?: number;
   /** The broker has stopped, and has dropped its clients. `close` must still be called. */
   onFailure(error: unknown): void;
 }
@@ -35,7 +37,9 @@ export class Broker {
   readonly context: Context;
   private readonly loop: Loop;
   private readonly checkpointer: Checkpointer;
+  private readonly retention: Retention;
   private readonly host: SessionHost;
+  private reloading: Promise<unknown> = Promise.resolve();
   private readonly sessions = new Set<Session>();
   private readonly byIdentity = new Map<string, Session>();
   private readonly paused = new Set<Session>();
@@ -49,35 +53,33 @@ export class Broker {
     return broker;
   }
 
-  private constructor({ journal, settings, clock, log, epoch, onFailure }: BrokerOptions) {
-    const { state, checkpointed } = recover(journal, clock, settings.journal.duplicateWindowMs);
-    state.commit({ kind: 'epoch', epoch, first: state.nextSeq });
-    Array.from(defineQueues(state, settings.queues, readClock(clock), log));
-    Array.from(defineTopics(state, settings.sowTopics, log));
-
-    const topics = new Topics(settings, state);
-    const live = new LiveTopics();
-    const tables = new Tables({ state, topics, live, clock }, settings.views);
-    Array.from(tables.load());
-    while (tables.expire(clock.wallMs())) state.writer.endStep();
-    state.writer.seal();
-
-    this.context = {
+  private constructor({ journal, settings, clock, log, epoch, checkpointBytes, onFailure }: BrokerOptions) {
+    const { duplicateWindowMs } = settings.journal;
+    const { state, checkpointed } = recover(journal, { clock, duplicateWindowMs }, log);
+    const shared: Omit<Context, 'settings' | 'topics' | 'tables'> = {
       clock,
       log,
       state,
-      topics,
-      tables,
-      live,
+      live: new LiveTopics(),
       tasks: new Tasks(() => this.loop.request()),
       tokens: new LeaseTokens(epoch),
       building: new Set(),
+      checkRoom: (bytes) => this.retention.checkRoom(bytes),
     };
-    this.checkpointer = new Checkpointer(state, checkpointed, clock, log);
+    this.context = shared as Context;
+    const queues = planQueues(state, settings.queues);
+    state.commit({ kind: 'epoch', epoch, first: state.nextSeq });
+    for (const _ of configure(this.context, settings, queues));
+
+    this.checkpointer = new Checkpointer(state, checkpointed, checkpointBytes ?? CHECKPOINT_BYTES, clock, log);
     this.loop = new Loop(this.context, this.checkpointer, {
-      synced: () => this.resumeReading(),
+      synced: () => {
+        if (this.serving) this.retention.poll();
+        this.resumeReading();
+      },
       failed: (error) => {
         this.status = 'failed';
+        this.retention.abandon();
         for (const session of this.sessions) {
           session.heartbeat.stop();
           session.link.destroy();
@@ -85,6 +87,7 @@ export class Broker {
         onFailure(error);
       },
     });
+    this.retention = new Retention(this.context, settings.journal, this.checkpointer, this.loop);
     this.host = {
       serverName: settings.name,
       act: (work) => this.loop.act(work),
@@ -114,7 +117,7 @@ export class Broker {
       onActivity: () => session.heartbeat.heard(),
       onFrame: (frame) => {
         this.loop.act(() => session.receive(frame));
-        if (this.context.state.writer.unsyncedBytes < UNSYNCED_BYTES_MAX) return;
+        if (!this.saturated) return;
         this.paused.add(session);
         session.heartbeat.deaf = true;
         link.pause();
@@ -123,10 +126,32 @@ export class Broker {
     };
   }
 
+  /** Applies new settings while clients stay connected. If it rejects, the old ones stand. */
+  reload(settings: Settings): Promise<void> {
+    const reloaded = this.reloading.then(() => {
+      if (!this.serving) throw new MillraceError('shutting_down', 'The server is stopping.');
+      return this.loop.runAlone(this.reconfigure(settings, planQueues(this.context.state, settings.queues)));
+    });
+    this.reloading = reloaded.catch(() => {});
+    return reloaded;
+  }
+
+  private *reconfigure(settings: Settings, queues: readonly QueuePlan[]): Work<void> {
+    // A queue that is filled from history may come to hold messages that the pass has taken for spent.
+    this.retention.abandon();
+    this.retention.settings = settings.journal;
+    endStep(this.context);
+    this.context.tables.stop();
+    yield* configure(this.context, settings, queues);
+    for (const session of this.sessions) session.reconfigured();
+  }
+
   /** Answers what has been asked, returns every lease at no cost, saves a checkpoint and closes the journal. */
   async close(): Promise<void> {
+    await this.reloading;
     if (this.serving) {
       this.status = 'closing';
+      this.retention.abandon();
       const reason = new MillraceError('shutting_down', 'The server is shutting down.');
       this.loop.act(() => {
         for (const session of this.sessions) session.end('clean', reason);
@@ -137,8 +162,14 @@ export class Broker {
     await this.context.state.journal.close();
   }
 
+  private get saturated(): boolean {
+    return (
+      this.context.state.writer.unsyncedBytes >= UNSYNCED_BYTES_MAX || this.retention.behind || this.loop.exclusive
+    );
+  }
+
   private resumeReading(): void {
-    if (this.context.state.writer.unsyncedBytes >= UNSYNCED_BYTES_MAX) return;
+    if (this.saturated) return;
     for (const session of this.paused) {
       session.heartbeat.deaf = false;
       session.link.resume();

@@ -123,6 +123,7 @@ const SHAPES: Record<Command['op'], Shape> = {
   cancel: { ...SETTLEMENT, lease: optional(label), delayMs: optional(delay), error: optional(expression) },
   expire: { ...SETTLEMENT, lease: label },
   redrive: { id: positive, floor: optional(whole), queue: topic, filter: optional(expression) },
+  backup: { id: positive, start: optional(flag) },
   trace: { id: positive, bookmark: label },
   extend: { ...SETTLEMENT, lease: label },
   delete: { id: positive, floor: optional(whole), topic, filter: expression, queuesOnly: optional(flag) },

@@ -1,5 +1,6 @@
 import type { Clock } from '@millrace/protocol';
 import type { Now } from '@millrace/queue';
+import type { Settings } from '../config/settings.ts';
 import type { Log } from '../log.ts';
 import type { State } from '../state/state.ts';
 import type { Channel } from './channel.ts';
@@ -14,8 +15,12 @@ export interface Context {
   readonly clock: Clock;
   readonly log: Log;
   readonly state: State;
-  readonly topics: Topics;
-  readonly tables: Tables;
+  /** These three are replaced when the configuration is reloaded. */
+  settings: Settings;
+  topics: Topics;
+  tables: Tables;
+  /** Throws `storage_full` if messages of this size cannot be stored. */
+  checkRoom(bytes: number): void;
   readonly live: LiveTopics;
   readonly tasks: Tasks;
   readonly tokens: LeaseTokens;

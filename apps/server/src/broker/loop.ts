@@ -3,6 +3,7 @@ import type { Checkpointer } from '../state/checkpointer.ts';
 import { type Context, readClock } from './context.ts';
 import { endStep } from './end-step.ts';
 import type { Outbox } from './outbox.ts';
+import { Job, type Work } from './tasks.ts';
 
 /** The wall clock may step, so it is read at least this often. */
 const TICK_MS_MAX = 1000;
@@ -24,6 +25,8 @@ export class Loop {
   private readonly listener: LoopListener;
   private readonly outboxes = new Set<Outbox>();
   private idleWaiters: (() => void)[] = [];
+  /** While a reload runs: the work that waits for it. */
+  private postponed: (() => void)[] | undefined;
   private wanted = false;
   private running = false;
   private draining = false;
@@ -39,8 +42,36 @@ export class Loop {
 
   /** Runs work that changes the state, and takes a turn soon. An exception means a broken invariant. */
   act(work: () => void): void {
+    if (this.postponed) return void this.postponed.push(work);
     this.guard(work);
     this.request();
+  }
+
+  get exclusive(): boolean {
+    return this.postponed !== undefined;
+  }
+
+  /** Runs long work in slices, with no command and no turn in between. Heartbeats go on. */
+  runAlone(work: Work<void>): Promise<void> {
+    const postponed: (() => void)[] = [];
+    this.postponed = postponed;
+    return new Promise((resolve) => {
+      const job = new Job(work, (error) => {
+        if (error) throw error;
+        this.postponed = undefined;
+        for (const waiting of postponed) this.act(waiting);
+        this.request();
+      });
+      const step = (): void => {
+        let unfinished = false;
+        this.guard(() => {
+          unfinished = job.step(2048);
+        });
+        if (unfinished) this.context.clock.defer(step);
+        else resolve();
+      };
+      step();
+    });
   }
 
   hasOutput(outbox: Outbox): void {
@@ -64,6 +95,10 @@ export class Loop {
 
   private turn(): void {
     const { state, tasks, tables, building, clock } = this.context;
+    if (this.postponed) {
+      this.running = false;
+      return;
+    }
     this.wanted = false;
     let leases: Lease[] = [];
     if (!this.draining) {
@@ -95,6 +130,7 @@ export class Loop {
     const now = readClock(clock);
     for (const lease of leases) lease.queue.startLease(lease, now);
     this.running = false;
+    if (this.postponed) return;
     this.listener.synced();
     if (this.draining) {
       if (this.wanted) this.request();
@@ -124,7 +160,7 @@ export class Loop {
     }
   }
 
-  private readonly fail = (error: unknown): void => {
+  readonly fail = (error: unknown): void => {
     if (this.stopped) return;
     this.stop();
     this.listener.failed(error);

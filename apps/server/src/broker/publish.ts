@@ -1,7 +1,7 @@
 import type { Subject } from '@millrace/expression';
 import { MESSAGE_BYTES_MAX, type Messages, type MessageType, MillraceError, type Published } from '@millrace/protocol';
 import type { MessagesRecord } from '../state/records.ts';
-import { Run } from '../state/run.ts';
+import { Run, weigh } from '../state/run.ts';
 import { ownedSubject } from '../state/stored-topic.ts';
 import type { Context } from './context.ts';
 import type { Topic } from './topics.ts';
@@ -17,6 +17,12 @@ interface Verdict {
 
 /** Stores messages if their topic is journaled, and hands them to its queues, its SOW and its listeners. */
 export function publish(context: Context, type: MessageType, messages: Messages, delta = false): Published {
+  checkRoom(context, type, messages);
+  return publishChecked(context, type, messages, delta);
+}
+
+/** For messages that have passed `checkPublish`. */
+export function publishChecked(context: Context, type: MessageType, messages: Messages, delta = false): Published {
   const { topic, record, verdict } = examine(context, type, messages, delta);
   if (!verdict) return bookmarks(context, announce(context, record, topic.journaled));
 
@@ -33,8 +39,14 @@ export function publish(context: Context, type: MessageType, messages: Messages,
   };
 }
 
+function checkRoom(context: Context, type: MessageType, messages: Messages): void {
+  const { journaled, sow } = context.topics.get(type, messages.topic);
+  if (journaled || sow?.stored.persistent) context.checkRoom(weigh(messages));
+}
+
 /** Throws if `publish` would refuse any of the messages. */
 export function checkPublish(context: Context, type: MessageType, messages: Messages): void {
+  checkRoom(context, type, messages);
   const refusal = examine(context, type, messages, false).verdict?.refused[0];
   if (refusal) throw new MillraceError(refusal.code, refusal.message);
 }

@@ -24,6 +24,7 @@ export function* redrive(context: Context, client: Client, type: MessageType, re
       const home = from && state.queues.get(from.queue);
       if (dead?.body && home?.retiredAt === null) {
         const [offset, length] = dead.body;
+        context.checkRoom(length);
         state.commitMessages({
           kind: 'messages',
           topic: dead.topic,

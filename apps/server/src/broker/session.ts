@@ -12,6 +12,7 @@ import {
   type Ok,
   type Request,
 } from '@millrace/protocol';
+import { BackupReader } from './backup.ts';
 import { Channel } from './channel.ts';
 import { checkCommand, isWhole } from './check-command.ts';
 import type { Context } from './context.ts';
@@ -55,6 +56,7 @@ export class Session implements SubscriptionOwner {
   private readonly host: SessionHost;
   private readonly outbox: Outbox;
   private readonly subscriptions = new Map<number, Subscription>();
+  private readonly backup: BackupReader;
   private readonly jobs = new Set<Task>();
   private heldBytes = 0;
   private lagging = false;
@@ -65,6 +67,7 @@ export class Session implements SubscriptionOwner {
     this.host = host;
     this.link = link;
     this.name = link.address;
+    this.backup = new BackupReader(context);
     this.outbox = new Outbox(
       link,
       () => host.hasOutput(this.outbox),
@@ -104,6 +107,7 @@ export class Session implements SubscriptionOwner {
     const leases = subscriptions.reduce((sum, { leased }) => sum + leased, 0);
     for (const subscription of subscriptions) subscription.close(how, leases);
     this.subscriptions.clear();
+    this.backup.close();
     for (const job of this.jobs) this.context.tasks.cancel(job);
     if (reason) this.outbox.add({ op: 'error', code: reason.code, message: reason.message });
     this.outbox.end();
@@ -123,6 +127,11 @@ export class Session implements SubscriptionOwner {
     this.context.clock.defer(() => this.host.act(end));
   }
 
+  /** The configuration has changed: each subscription finds its sources again, or ends with the reason. */
+  reconfigured(): void {
+    for (const subscription of [...this.subscriptions.values()]) subscription.reselect(this.messageType);
+  }
+
   endSubscription(sub: number, error?: MillraceError): void {
     this.unsubscribe(sub);
     this.outbox.add(error ? { op: 'error', sub, code: error.code, message: error.message } : { op: 'end', sub });
@@ -139,7 +148,7 @@ export class Session implements SubscriptionOwner {
       else if (command.op === 'bye') this.sayGoodbye();
       else if (command.op !== 'ping') this.answerOnce(command);
     } catch (error) {
-      if (!(error instanceof MillraceError)) throw error;
+      if (!isRefusal(error)) throw error;
       if (this.identity === undefined || !isWhole(entry.id)) this.end('disconnect', error);
       else this.refuse(entry.id, error);
     }
@@ -182,7 +191,7 @@ export class Session implements SubscriptionOwner {
 
   private reply(request: Request, answer: Answer): void {
     const reply: Ok = { op: 'ok', id: request.id, ...answer };
-    this.outbox.add(reply);
+    this.outbox.add(reply, reply.chunk?.bytes.length);
     if (!('floor' in request) || request.floor === undefined) return;
     const { state, clock } = this.context;
     const { floor } = request;
@@ -195,8 +204,9 @@ export class Session implements SubscriptionOwner {
   private startJob(request: Request, work: Work<Answer>): void {
     const task = new Job(work, (result) => {
       this.jobs.delete(task);
-      if (result instanceof MillraceError) this.refuse(request.id, result);
-      else this.reply(request, result);
+      if (!(result instanceof MillraceError)) this.reply(request, result);
+      else if (isRefusal(result) || request.op === 'trace') this.refuse(request.id, result);
+      else throw result;
     });
     this.jobs.add(task);
     this.context.tasks.start(task);
@@ -221,6 +231,8 @@ export class Session implements SubscriptionOwner {
         return deleteByFilter(context, this, messageType, request);
       case 'redrive':
         return redrive(context, this, messageType, request);
+      case 'backup':
+        return this.backup.next(request);
       case 'trace':
         return trace(context, request.bookmark);
       case 'subscribe': {
@@ -234,7 +246,7 @@ export class Session implements SubscriptionOwner {
         const channel = new Channel(context, this.outbox, request.sub, request.credit);
         const subscription = new Subscription(context, this, channel);
         this.subscriptions.set(request.sub, subscription);
-        return subscription.select(sources, request.maxBacklog);
+        return subscription.select(request, sources);
       }
       case 'replace': {
         const subscription = this.subscriptions.get(request.sub);
@@ -243,7 +255,7 @@ export class Session implements SubscriptionOwner {
         }
         const kept = request.keepPosition ? subscription.replayPlan : undefined;
         const sources = resolveSelection(context, messageType, request, kept);
-        return subscription.select(sources, request.maxBacklog);
+        return subscription.select(request, sources);
       }
       case 'unsubscribe':
         this.unsubscribe(request.sub);
@@ -266,4 +278,9 @@ export class Session implements SubscriptionOwner {
   private wakeSubscriptions(): void {
     for (const subscription of this.subscriptions.values()) subscription.wake();
   }
+}
+
+/** Damage that is met halfway through a change leaves the state in doubt, so it stops the server. */
+function isRefusal(error: unknown): error is MillraceError {
+  return error instanceof MillraceError && error.code !== 'journal_damaged';
 }

@@ -10,7 +10,7 @@ import {
 } from '@millrace/protocol';
 import type { Client, Queue, Settlement } from '@millrace/queue';
 import { type Context, readClock } from './context.ts';
-import { checkPublish, publish } from './publish.ts';
+import { checkPublish, publishChecked } from './publish.ts';
 
 /** Carries out an ack, a cancel, an expiry or an extension. */
 export function settle(
@@ -58,7 +58,7 @@ function ackAndPublish(
   ack: Ack,
 ): Settled {
   for (const messages of ack.publish!) checkPublish(context, type, messages);
-  for (const messages of ack.publish!) publish(context, type, messages);
+  for (const messages of ack.publish!) publishChecked(context, type, messages);
   return reply(queue.ack(client, ranges));
 }
 

@@ -1,4 +1,4 @@
-import type { MillraceError, Ranges, Subscribed } from '@millrace/protocol';
+import { type MessageType, MillraceError, type Ranges, type Selection, type Subscribed } from '@millrace/protocol';
 import { type Client, type Lease, type Selector, type Sink, Subscriber } from '@millrace/queue';
 import { type Channel, queueName } from './channel.ts';
 import type { Context } from './context.ts';
@@ -7,7 +7,7 @@ import { LiveFeed } from './feeds/live-feed.ts';
 import { queryFeed } from './feeds/query-feed.ts';
 import { type ReplayPlan, replayFeed } from './feeds/replay-feed.ts';
 import { WatchFeed } from './feeds/watch-feed.ts';
-import type { Sources } from './selection.ts';
+import { resolveSelection, type Sources } from './selection.ts';
 
 /** What a subscription needs from its session. */
 export interface SubscriptionOwner extends Client {
@@ -24,6 +24,7 @@ export class Subscription implements Sink, FeedTarget {
   private readonly owner: SubscriptionOwner;
   private readonly subscriber: Subscriber;
   private feed: Feed | undefined;
+  private selection!: Selection;
 
   constructor(context: Context, owner: SubscriptionOwner, channel: Channel) {
     this.context = context;
@@ -41,7 +42,8 @@ export class Subscription implements Sink, FeedTarget {
   }
 
   /** Switches to new sources in one step. Nothing comes from them before the reply to this command. */
-  select({ queues, filter, plan, resumeFrom }: Sources, maxBacklog = 1): Subscribed {
+  select(selection: Selection, { queues, filter, plan, resumeFrom }: Sources): Subscribed {
+    this.selection = selection;
     const { engine, store } = this.context.state;
     const unsent = this.feed instanceof LiveFeed ? this.feed.held : [];
     this.feed?.stop();
@@ -50,13 +52,28 @@ export class Subscription implements Sink, FeedTarget {
       key: filter.text,
       matches: (seq, nowMs) => filter.matches(store.get(seq).subject(seq), nowMs),
     };
-    engine.subscribe(this.subscriber, queues, maxBacklog, selector);
+    engine.subscribe(this.subscriber, queues, selection.maxBacklog ?? 1, selector);
     this.replayPlan = plan?.kind === 'replay' ? plan : undefined;
     if (plan?.kind === 'live') this.feed = new LiveFeed(this, plan, unsent);
     else if (plan?.kind === 'replay') this.feed = replayFeed(this, plan);
     else if (plan?.kind === 'query') this.feed = queryFeed(this, plan);
     else this.feed = plan && new WatchFeed(this, plan);
     return { maxBacklog: queues.length > 0 ? this.subscriber.backlog : 0, bookmark: resumeFrom };
+  }
+
+  /** Selects the same under a new configuration. One that follows a table gets a new snapshot. */
+  reselect(type: MessageType): void {
+    const { selection, replayPlan, subscriber } = this;
+    // A name that was a queue must not quietly turn into a topic.
+    const queuesOnly = selection.queuesOnly || (!selection.regex && subscriber.queues.length > 0);
+    try {
+      const sources = resolveSelection(this.context, type, { ...selection, queuesOnly }, replayPlan);
+      if (replayPlan && sources.plan?.kind === 'replay') sources.plan.end = replayPlan.end;
+      if (!selection.query) this.select(selection, sources);
+    } catch (error) {
+      if (!(error instanceof MillraceError)) throw error;
+      this.end(error);
+    }
   }
 
   wake(): void {

@@ -63,8 +63,13 @@ export function* trace(context: Context, text: string): Work<{ trace: Trace }> {
 function resolve(state: State, text: string): number {
   const bookmark = parseBookmark(text);
   if (!bookmark) throw new MillraceError('bad_bookmark', `${JSON.stringify(text)} is not a bookmark, such as 81|7|.`);
-  if (state.epochs.hasIssued(bookmark, state.nextSeq) && !state.store.get(bookmark.seq).hidden) return bookmark.seq;
-  throw new MillraceError('unknown_bookmark', `This server's journal has no message with the bookmark ${text}.`);
+  const { seq } = bookmark;
+  if (state.epochs.hasIssued(bookmark, state.nextSeq) && state.store.has(seq) && !state.store.get(seq).hidden)
+    return seq;
+  throw new MillraceError(
+    'unknown_bookmark',
+    `This server's journal has no message with the bookmark ${text}: it was never issued here, or retention has removed it.`,
+  );
 }
 
 function standing({ clock }: Context, { leases, contents, availability }: Queue, seq: number): Partial<QueueTrace> {

@@ -9,16 +9,27 @@ import type { State } from './state.ts';
 
 const DROP_SLICE = 16_384;
 
-/** Brings the journal's queues into line with the configured ones. It changes nothing if it throws `bad_config`. */
-export function* defineQueues(state: State, queues: readonly QueueSettings[], now: Now, log: Log): Generator<void> {
-  const planned = queues.map((settings) => {
+export interface QueuePlan {
+  key: string;
+  settings: QueueSettings;
+  /** The number of the first message that it covers. */
+  from: number;
+}
+
+/** Works out where each queue starts. It changes nothing, and may throw `bad_config`. */
+export function planQueues(state: State, queues: readonly QueueSettings[]): QueuePlan[] {
+  return queues.map((settings) => {
     const key = topicKey(settings.messageType, settings.name);
     const stored = state.queues.get(key);
     const from = stored?.definition.recoveryPoint === settings.recoveryPoint ? stored.from : startOf(state, settings);
-    return { key, settings, stored, from };
+    return { key, settings, from };
   });
+}
 
-  for (const { key, settings, stored, from } of planned) {
+/** Brings the journal's queues into line with the configured ones. */
+export function* defineQueues(state: State, planned: readonly QueuePlan[], now: Now, log: Log): Generator<void> {
+  for (const { key, settings, from } of planned) {
+    const stored = state.queues.get(key);
     const definition = definitionOf(settings);
     if (!stored || stored.retiredAt !== null || !isDeepStrictEqual(stored.definition, definition)) {
       const dropped = stored ? yield* dropBefore(stored.queue, from) : 0;
@@ -26,7 +37,7 @@ export function* defineQueues(state: State, queues: readonly QueueSettings[], no
         log.warn(
           { queue: settings.name, dropped },
           `The new RecoveryPoint of queue "${settings.name}" leaves out ${dropped} waiting messages. ` +
-            'They are still in the journal: set it back to have them again.',
+            'While the journal keeps them, set it back to have them again.',
         );
       }
       yield* state.commitDefinition({ kind: 'define', definition, from });

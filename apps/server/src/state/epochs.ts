@@ -11,13 +11,14 @@ export class Epochs {
   }
 
   begin(epoch: number, first: number): void {
+    if (this.spans.at(-1)?.[0] === epoch) return;
     // An epoch that issued nothing need not be remembered.
     if (this.spans.at(-1)?.[1] === first) this.spans.pop();
     this.spans.push([epoch, first]);
   }
 
   epochOf(seq: number): number {
-    return this.spans.findLast(([, first]) => first <= seq)![0];
+    return this.spans.findLast(([, first]) => first <= seq)?.[0] ?? 1;
   }
 
   bookmarkOf(seq: number): string {

@@ -1,15 +1,21 @@
-import type { Journal } from '@millrace/journal';
+import type { Batch, Journal } from '@millrace/journal';
 import { MillraceError } from '@millrace/protocol';
-import { decodeRecords } from './records.ts';
-import { Run } from './run.ts';
+import { type SavedSeqMap, SeqMap } from '@millrace/queue';
+import { decodeRecords, isFiller } from './records.ts';
+import { lostRun, Run } from './run.ts';
 
 /** Consumers that keep up are served from this much of the newest messages. It must exceed an open batch. */
 const RECENT_BYTES_MAX = 8 * 1024 * 1024;
 /** Consumers that lag, each at its own place, share this much. */
 const LOADED_BYTES_MAX = 8 * 1024 * 1024;
 
-/** Finds messages by number: the newest in memory, and the rest in the journal. */
+/** In place of the position of a carried message that a repair could not save. */
+const LOST = -1;
+
+/** Finds messages by number: the newest in memory, the rest in the journal, and the oldest where retention put them. */
 export class MessageStore {
+  /** For each message that retention has carried forward: the position of the batch that has it now. */
+  readonly carried: SeqMap;
   private readonly journal: Journal;
   private recent: Run[] = [];
   private recentBytes = 0;
@@ -19,8 +25,9 @@ export class MessageStore {
   private lastBatch: Run[] = [];
   private last: Run | undefined;
 
-  constructor(journal: Journal) {
+  constructor(journal: Journal, carried: SavedSeqMap = []) {
     this.journal = journal;
+    this.carried = SeqMap.load(carried);
   }
 
   /** Takes a run that is on its way into the journal. */
@@ -36,23 +43,48 @@ export class MessageStore {
     if (dropped > 0) this.recent = this.recent.slice(dropped);
   }
 
-  /** The run that holds message `seq`. */
-  get(seq: number): Run {
-    if (this.last && this.last.first <= seq && seq < this.last.end) return this.last;
-    const run = search(this.recent, seq) ?? search(this.lastBatch, seq) ?? search(this.load(seq), seq);
-    if (!run) throw new MillraceError('journal_damaged', `The journal has no message number ${seq}.`);
-    this.last = run;
-    return run;
+  /** Takes note of a repair, and returns the carried messages that it has cost. */
+  lose(spans: readonly number[]): number[] {
+    const lost: number[] = [];
+    const within = (position: number): boolean =>
+      spans.some((at, i) => i % 2 === 0 && position >= at && position < spans[i + 1]!);
+    this.carried.forEach((seq, position) => void (within(position) && lost.push(seq)));
+    // Where the crash came before retention removed the original, that still stands.
+    for (const seq of lost) seq < this.journal.firstSeq ? this.carried.set(seq, LOST) : this.carried.delete(seq);
+    return lost.filter((seq) => seq < this.journal.firstSeq);
   }
 
-  private load(seq: number): Run[] {
-    const batch = this.journal.find(seq);
-    if (!batch) return [];
+  /** Whether retention has left the message. */
+  has(seq: number): boolean {
+    return seq >= this.journal.firstSeq || (this.carried.get(seq) ?? -1) >= this.journal.start;
+  }
+
+  /** The run that holds message `seq`. One that a repair could not save is in a hidden run with no body. */
+  get(seq: number): Run {
+    if (this.last && this.last.first <= seq && seq < this.last.end) return this.last;
+    this.last = search(this.recent, seq) ?? search(this.lastBatch, seq) ?? this.read(seq);
+    return this.last;
+  }
+
+  private read(seq: number): Run {
+    const { journal } = this;
+    if (seq < journal.firstSeq && this.carried.get(seq) === LOST) return lostRun(seq);
+    const batch = seq >= journal.firstSeq ? journal.find(seq) : this.has(seq) && journal.read(this.carried.get(seq)!);
+    if (batch && isFiller(batch.payload)) return lostRun(seq);
+    const run = batch && search(this.load(batch), seq);
+    if (run) return run;
+    throw new MillraceError(
+      'journal_damaged',
+      `The journal has no message number ${seq}. Run millrace journal verify.`,
+    );
+  }
+
+  private load(batch: Batch): Run[] {
     let runs = this.loaded.get(batch.position);
     if (runs) {
       this.loaded.delete(batch.position);
     } else {
-      runs = decodeRecords(batch.payload).flatMap((record) => (record.kind === 'messages' ? new Run(record) : []));
+      runs = decodeRecords(batch.payload).flatMap((record) => ('bodies' in record ? new Run(record) : []));
       this.loadedBytes += weighAll(runs);
       for (const [position, oldest] of this.loaded) {
         if (this.loadedBytes <= LOADED_BYTES_MAX) break;

@@ -1,7 +1,8 @@
-import type { Journal } from '@millrace/journal';
-import { type MessageOptions, type MessageType, type Ok, unpackAll } from '@millrace/protocol';
+import { FILLER_BYTE, type Journal } from '@millrace/journal';
+import { type MessageOptions, type MessageType, type Ok, type Ranges, unpackAll } from '@millrace/protocol';
 import type { QueueFact } from '@millrace/queue';
 import type { TopicPattern } from '../config/settings.ts';
+import type { SavedState } from './state.ts';
 
 /** What a journal batch holds: these, as MessagePack maps end to end. docs/journal-records.md describes each. */
 export type JournalRecord =
@@ -13,7 +14,10 @@ export type JournalRecord =
   | RetireRecord
   | FactRecord
   | DefineTopicRecord
-  | DeletedRecord;
+  | DeletedRecord
+  | CarriedRecord
+  | SnapshotRecord
+  | LostRecord;
 
 /** Messages from `first` on have this epoch in their bookmarks. */
 export interface EpochRecord {
@@ -35,6 +39,8 @@ export interface MessagesRecord {
   topic: string;
   type: MessageType;
   first: number;
+  /** Repeated here so that the loss of the epoch's own record changes no bookmark. */
+  epoch?: number;
   timeMs: number;
   sizes: number[];
   bodies: Uint8Array;
@@ -115,6 +121,22 @@ export interface DeletedRecord {
   timeMs: number;
 }
 
+/** Live messages, written again with their numbers before retention removes their segment. */
+export type CarriedRecord = Omit<MessagesRecord, 'kind'> & { kind: 'carried' };
+
+/** The whole state, written before retention removes records that it rests on. It is alone in its batch. */
+export interface SnapshotRecord {
+  kind: 'snapshot';
+  state: SavedState;
+}
+
+/** What a repair could not save: message numbers, and spans of positions as `[start, end, …]`. */
+export interface LostRecord {
+  kind: 'lost';
+  ranges: Ranges;
+  spans: number[];
+}
+
 /** A record that may take long to apply, since it reads history. */
 export type DefinitionRecord = DefineRecord | DefineTopicRecord;
 
@@ -125,11 +147,18 @@ export function isDefinition(record: JournalRecord): record is DefinitionRecord 
 /** The records of each batch from the one that holds message `first`, up to position `limit`. */
 export function* readHistory(journal: Journal, first: number, limit: number): Generator<JournalRecord[]> {
   let batch = journal.read(journal.find(first)?.position ?? journal.start);
-  for (; batch && batch.position < limit; batch = journal.read(batch.end)) yield decodeRecords(batch.payload);
+  // Retention may pass a reader that has paused.
+  for (; batch && batch.position < limit; batch = journal.read(Math.max(batch.end, journal.start))) {
+    yield decodeRecords(batch.payload);
+  }
 }
 
 export function decodeRecords(payload: Uint8Array): JournalRecord[] {
-  return unpackAll(payload) as JournalRecord[];
+  return isFiller(payload) ? [] : (unpackAll(payload) as JournalRecord[]);
+}
+
+export function isFiller(payload: Uint8Array): boolean {
+  return payload.length === 0 || payload[0] === FILLER_BYTE;
 }
 
 /** A topic or queue is a name and a message type. This is the two as one string. */

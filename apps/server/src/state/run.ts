@@ -20,7 +20,7 @@ export class Run {
   readonly only: string | undefined;
   private offsets: number[] | undefined;
 
-  constructor(record: MessagesRecord) {
+  constructor(record: Omit<MessagesRecord, 'kind'>) {
     this.topic = record.topic;
     this.type = record.type;
     this.first = record.first;
@@ -60,6 +60,25 @@ export class Run {
     return parsed.subjects[index];
   }
 
+  /** The messages from `first` up to `end`, as the journal holds them. */
+  toRecord(first: number, end: number): Omit<MessagesRecord, 'kind'> {
+    const { topic, type, timeMs, only } = this;
+    const part = <T>(column: T[]): T[] => column.slice(first - this.first, end - this.first);
+    const options = this.options && part(this.options);
+    const hidden = this.hidden || undefined;
+    return {
+      topic,
+      type,
+      first,
+      timeMs,
+      sizes: part(this.sizes),
+      bodies: this.slice(first, end),
+      options,
+      hidden,
+      only,
+    };
+  }
+
   sizeOf(seq: number): number {
     return this.sizes[seq - this.first]!;
   }
@@ -95,5 +114,10 @@ export function singleRun(
   headers?: Record<string, string>,
 ): Run {
   const options = headers && [{ headers }];
-  return new Run({ kind: 'messages', topic, type, first, timeMs, sizes: [body.length], bodies: body, options });
+  return new Run({ topic, type, first, timeMs, sizes: [body.length], bodies: body, options });
+}
+
+/** Stands for a message that a repair could not save. */
+export function lostRun(first: number): Run {
+  return new Run({ topic: '', type: 'binary', first, timeMs: 0, sizes: [0], bodies: new Uint8Array(0), hidden: true });
 }

@@ -1,16 +1,19 @@
 import type { Journal } from '@millrace/journal';
-import { type Clock, DROP_REASONS, forEachInRanges, MillraceError } from '@millrace/protocol';
-import { type Queue, QueueEngine, type QueueFact, type Removed } from '@millrace/queue';
+import { type Clock, DROP_REASONS, forEachInRanges, MillraceError, toRanges } from '@millrace/protocol';
+import { type Queue, QueueEngine, type QueueFact, type Removed, type SavedSeqMap } from '@millrace/queue';
 import { Epochs, type SavedEpochs } from './epochs.ts';
 import { MessageStore } from './message-store.ts';
 import { PublishIds, type SavedPublishIds } from './publish-ids.ts';
 import { Receipts, type SavedReceipts } from './receipts.ts';
 import { RecordWriter } from './record-writer.ts';
 import {
+  type CarriedRecord,
   type DefineRecord,
   type DefinitionRecord,
   type JournalRecord,
+  type LostRecord,
   type MessagesRecord,
+  type SnapshotRecord,
   topicKey,
 } from './records.ts';
 import { Run, workUnits } from './run.ts';
@@ -27,6 +30,14 @@ export interface Drop {
   failures: number[];
 }
 
+export interface StateOptions {
+  clock: Clock;
+  duplicateWindowMs: number;
+}
+
+/** Records that are applied as they are, at once. */
+type PlainRecord = Exclude<JournalRecord, DefinitionRecord | CarriedRecord | SnapshotRecord | LostRecord>;
+
 /** A checkpoint's content. */
 export interface SavedState {
   epochs: SavedEpochs;
@@ -34,6 +45,7 @@ export interface SavedState {
   publishIds: SavedPublishIds;
   queues: SavedQueue[];
   topics: SavedTopic[];
+  carried: SavedSeqMap;
 }
 
 /**
@@ -55,14 +67,20 @@ export class State {
   readonly queues = new Map<string, StoredQueue>();
   /** SOW topics, likewise. */
   readonly topics = new Map<string, StoredTopic>();
+  private readonly listeners = new Set<() => void>();
   private readonly queuesOver = new TopicCache((type, topic) =>
     [...this.queues.values()].filter((stored) => stored.retiredAt === null && stored.covers({ type, topic })),
   );
 
-  constructor(journal: Journal, clock: Clock, duplicateWindowMs: number, saved?: SavedState) {
+  constructor(
+    journal: Journal,
+    { clock, duplicateWindowMs }: StateOptions,
+    saved?: SavedState,
+    lostSpans: number[] = [],
+  ) {
     this.journal = journal;
     this.writer = new RecordWriter(journal);
-    this.store = new MessageStore(journal);
+    this.store = new MessageStore(journal, saved?.carried);
     this.engine = new QueueEngine(
       (queue, fact) => this.record(queue, fact, clock.wallMs()),
       (seq) => workUnits(this.store.get(seq).sizeOf(seq)),
@@ -71,6 +89,7 @@ export class State {
     this.publishIds = new PublishIds(duplicateWindowMs, saved?.publishIds);
     this.receipts = new Receipts(saved?.receipts);
     for (const savedQueue of saved?.queues ?? []) this.addQueue(savedQueue);
+    if (lostSpans.length > 0) this.dropLost({ kind: 'lost', ranges: [], spans: lostSpans });
     for (const savedTopic of saved?.topics ?? []) {
       const stored = new StoredTopic(this.store, savedTopic);
       this.topics.set(stored.key, stored);
@@ -81,17 +100,25 @@ export class State {
     return this.writer.nextSeq;
   }
 
-  commit(record: Exclude<JournalRecord, MessagesRecord | DefinitionRecord>): void {
+  /** Calls back whenever messages are stored. Returns a function that stops it. */
+  onMessages(listener: () => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  commit(record: Exclude<PlainRecord, MessagesRecord>): void {
     this.writer.write(record);
     this.apply(record);
   }
 
   /** Stores messages and gives them to their queues. A SOW topic's records are the caller's to put. */
   commitMessages(record: MessagesRecord): Run {
+    record.epoch = this.epochs.epochOf(record.first);
     const run = new Run(record);
     this.writer.write(record);
     this.store.remember(run);
     this.admit(run);
+    for (const listener of this.listeners) listener();
     return run;
   }
 
@@ -103,10 +130,11 @@ export class State {
     yield* this.define(record, this.journal.end, this.journal.nextSeq);
   }
 
-  apply(record: Exclude<JournalRecord, DefinitionRecord>): void {
+  apply(record: PlainRecord): void {
     switch (record.kind) {
       case 'messages': {
         const run = new Run(record);
+        this.epochs.begin(record.epoch!, record.first);
         this.admit(run);
         this.topics.get(topicKey(run.type, run.topic))?.recover(run);
         break;
@@ -142,6 +170,18 @@ export class State {
     }
   }
 
+  noteCarried({ first, sizes }: CarriedRecord, position: number): void {
+    for (let seq = first; seq < first + sizes.length; seq++) this.store.carried.set(seq, position);
+  }
+
+  /** Takes what a repair could not save out of the queues. SOW topics leave it out as they load. */
+  dropLost({ ranges, spans }: LostRecord): void {
+    const own: number[] = [];
+    forEachInRanges(ranges, (seq) => seq >= this.journal.firstSeq && own.push(seq));
+    const lost = toRanges([...this.store.lose(spans), ...own]);
+    for (const { queue } of this.queues.values()) queue.apply({ kind: 'removed', reason: 'ack', ranges: lost });
+  }
+
   /** Applies a definition that stands at `position`, where `nextSeq` is the number of the next message. */
   *define(record: DefinitionRecord, position: number, nextSeq: number): Generator<void> {
     if (record.kind === 'define') return yield* this.defineQueue(record, position, nextSeq);
@@ -175,6 +215,7 @@ export class State {
       epochs: this.epochs.save(),
       receipts: this.receipts.save(),
       publishIds: this.publishIds.save(),
+      carried: this.store.carried.save(),
       queues: Array.from(this.queues.values(), (stored) => stored.save()),
       topics: Array.from(this.topics.values(), (stored) => stored.save()),
     };

@@ -77,7 +77,12 @@ export class StoredQueue {
         ) {
           const run = new Run(record);
           if (run.end > first && run.first < end) this.admit(run, Math.max(first, run.first), Math.min(end, run.end));
-        } else if ('ranges' in record && record.queue === this.queue.name && record.reason !== 'recovery_point') {
+        } else if (
+          'ranges' in record &&
+          'queue' in record &&
+          record.queue === this.queue.name &&
+          record.reason !== 'recovery_point'
+        ) {
           const ranges: Ranges = [];
           forEachInRanges(record.ranges, (seq) => seq >= first && seq < end && pushRange(ranges, seq));
           this.queue.apply({ ...record, ranges });

@@ -105,7 +105,9 @@ export class StoredTopic {
     }
   }
 
+  /** A message that a repair could not save belongs to no topic, and is left out. */
   private putStored(run: Run, seq: number): void {
+    if (run.topic !== this.definition.name) return;
     const subject = ownedSubject(run, seq);
     // A message from before the topic had its present keys may lack them.
     const key = this.table.keyOf(subject);

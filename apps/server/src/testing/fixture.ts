@@ -54,6 +54,10 @@ export async function serve(config = {}, options = {}) {
       });
       fixture.url = server.url;
     },
+    reload(next) {
+      writeFileSync(fixture.configFile, configOf(next));
+      return server.reload();
+    },
     stop: () => server.close(),
     async restart(next, between = () => {}) {
       await server.close();

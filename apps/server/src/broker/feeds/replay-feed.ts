@@ -1,5 +1,5 @@
 import type { Filter } from '@millrace/expression';
-import type { MessageType } from '@millrace/protocol';
+import { type MessageType, MillraceError } from '@millrace/protocol';
 import type { TopicMatcher } from '../../config/topic-pattern.ts';
 import { workUnits } from '../../state/run.ts';
 import { TopicCache } from '../../state/topic-cache.ts';
@@ -20,13 +20,11 @@ export interface ReplayPlan {
 
 /** A bookmark subscription. It only ever follows the journal, so joining the live stream cannot skip or repeat. */
 export function replayFeed(target: FeedTarget, plan: ReplayPlan): Feed {
-  // It keeps pace with every topic, so that it is never left behind in history that has nothing for it.
-  const unlisten = target.context.live.listen(plan.type, everyTopic, () => feed.wake());
+  // It keeps pace with every topic, so that retention never finds it behind in history that has nothing for it.
+  const unlisten = target.context.state.onMessages(() => feed.wake());
   const feed = slicedFeed(target, replay(target, plan), unlisten);
   return feed;
 }
-
-const everyTopic: TopicMatcher = () => true;
 
 function* replay({ context, channel }: FeedTarget, plan: ReplayPlan): Work<void> {
   const { state, clock } = context;
@@ -36,6 +34,11 @@ function* replay({ context, channel }: FeedTarget, plan: ReplayPlan): Work<void>
     if (plan.from >= state.nextSeq || !channel.ready) {
       yield WAIT;
       continue;
+    }
+    if (plan.from < state.journal.firstSeq) {
+      const message =
+        'Retention has removed history that this replay had not yet read. Start again from 0, or from 0|1|.';
+      throw new MillraceError('unknown_bookmark', message);
     }
     const run = state.store.get(plan.from);
     if (run.hidden || run.only || run.timeMs < plan.notBeforeMs || !wanted.get(run.type, run.topic)) {

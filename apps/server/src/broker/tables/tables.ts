@@ -18,6 +18,7 @@ export class Tables {
   private readonly parts: Parts;
   private readonly settings: readonly ViewSettings[];
   private readonly byKey = new Map<string, Table>();
+  private readonly views: LiveView[] = [];
   private readonly dirty = new Set<LiveView>();
 
   constructor(parts: Parts, views: readonly ViewSettings[]) {
@@ -33,10 +34,17 @@ export class Tables {
     for (const [rank, settings] of this.settings.entries()) {
       const view = new View({ ...settings, sources: settings.sources.map(({ name }) => name) });
       const sources = settings.sources.map(({ messageType, name }) => this.get(messageType, name));
-      yield* new LiveView(view, sources, rank, this.dirty).load(() => this.parts.clock.wallMs());
+      const live = new LiveView(view, sources, rank, this.dirty);
+      this.views.push(live);
+      yield* live.load(() => this.parts.clock.wallMs());
       view.listen(({ after }) => after && this.publishUpdate(view, after));
       this.byKey.set(topicKey(view.type, view.name), view);
     }
+  }
+
+  /** Cuts the views off from their sources. */
+  stop(): void {
+    for (const view of this.views) view.stop();
   }
 
   /** Throws `not_queryable` for a name that is no table. */

@@ -1,0 +1,25 @@
+import type { Settings } from '../config/settings.ts';
+import { defineQueues, type QueuePlan } from '../state/define-queues.ts';
+import { defineTopics } from '../state/define-topics.ts';
+import { type Context, readClock } from './context.ts';
+import { endStep } from './end-step.ts';
+import { Tables } from './tables/tables.ts';
+import type { Work } from './tasks.ts';
+import { Topics } from './topics.ts';
+
+/** Applies settings to the state, and gives the context its topics and tables. Nothing else may run meanwhile. */
+export function* configure(context: Context, settings: Settings, queues: readonly QueuePlan[]): Work<void> {
+  const { state, clock, log } = context;
+  state.publishIds.windowMs = settings.journal.duplicateWindowMs;
+  for (const _ of defineQueues(state, queues, readClock(clock), log)) yield 512;
+  for (const _ of defineTopics(state, settings.sowTopics, log)) yield 512;
+  context.settings = settings;
+  context.topics = new Topics(settings, state);
+  context.tables = new Tables(context, settings.views);
+  yield* context.tables.load();
+  while (context.tables.expire(clock.wallMs())) {
+    endStep(context);
+    yield 1024;
+  }
+  state.writer.seal();
+}

@@ -1,0 +1,17 @@
+import { isDeepStrictEqual } from 'node:util';
+import { MillraceError } from '@millrace/protocol';
+import type { Settings } from './config/settings.ts';
+
+/** What a running server is bound to. */
+const FIXED: Record<string, (settings: Settings) => unknown> = {
+  'the journal directory': ({ journal }) => journal.directory,
+  'the transports': ({ transports }) => transports.map(({ host, port }) => ({ host, port })),
+  'the admin address': ({ admin: { host, port } }) => ({ host, port }),
+};
+
+/** Throws `bad_config` if going from one to the other needs a restart. */
+export function checkReloadable(running: Settings, next: Settings): void {
+  const changed = Object.keys(FIXED).filter((name) => !isDeepStrictEqual(FIXED[name]!(running), FIXED[name]!(next)));
+  if (changed.length === 0) return;
+  throw new MillraceError('bad_config', `A change to ${changed.join(' or ')} needs a restart of the server.`);
+}

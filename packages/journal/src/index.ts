@@ -1,3 +1,4 @@
+export * from './care/index.ts';
 export type { Disk, DiskFile, DiskLock } from './disk/disk.ts';
 export { nodeDisk } from './disk/node-disk.ts';
 export type { Batch, Checkpoint, Journal } from './journal.ts';

@@ -23,6 +23,8 @@ export function describeSettings(settings: Settings): string {
     block('TransactionLog', [
       ['JournalDirectory', journal.directory],
       ['JournalSize', formatSize(journal.segmentBytes)],
+      ['Retention', journal.retentionMs === null ? 'forever' : formatInterval(journal.retentionMs)],
+      ['MaxSize', journal.sizeBytesMax === null ? 'unlimited' : formatSize(journal.sizeBytesMax)],
       ['DuplicateWindow', formatInterval(journal.duplicateWindowMs)],
       ...journal.topics.map(
         ({ pattern, messageType }): Row => ['Topic', `${describePattern(pattern)}, ${messageType}`],

@@ -14,6 +14,8 @@ test('with no file and no flags the server stays on loopback', () => {
       directory: resolve('millrace-data'),
       duplicateWindowMs: 120_000,
       segmentBytes: 64 * 1024 * 1024,
+      retentionMs: null,
+      sizeBytesMax: null,
       topics: [],
     },
     queues: [],
@@ -97,7 +99,7 @@ test('a replication transport is not served, and says so', () => {
 test('every problem is reported at once, in the order of the file', () => {
   const xml = config(
     queue('Q', tag('Expiration', '1')),
-    tag('TransactionLog', tag('Retention', '1d')),
+    tag('TransactionLog', tag('Retention', '1')),
     '<Replication/>',
   );
   expect(refusals(xml).map((problem) => problem.split(':')[0])).toEqual([
@@ -107,7 +109,7 @@ test('every problem is reported at once, in the order of the file', () => {
     '3 Replication',
   ]);
   expect(() => load(xml)).toThrow(expect.objectContaining({ code: 'bad_config' }));
-  expect(() => load(xml)).toThrow(/main.xml:2: <Retention>: .*\n {2}Fix: /);
+  expect(() => load(xml)).toThrow(/main.xml:2:28: <Retention>: .*\n {2}Fix: /);
 });
 
 test.each([

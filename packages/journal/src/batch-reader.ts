@@ -51,6 +51,12 @@ export class BatchReader {
     return undefined;
   }
 
+  /** An open file would keep its room on the disk after its removal. */
+  forgetBefore(position: number): void {
+    this.#blocks.drop(({ segment }) => segment.base < position);
+    this.#files.drop(({ segment }) => segment.base < position);
+  }
+
   close(): void {
     this.#blocks.clear();
     this.#files.clear();

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { Disk, DiskFile } from './disk/disk.ts';
 import { readFully, systemCode, withFile, writeAtomically, writeFully } from './disk/file-io.ts';
 import { storageError, versionError } from './errors.ts';
+import type { CopySource } from './file-copy.ts';
 import { checksum, FORMAT_VERSION, readUint64, seal, writeUint64 } from './format/fields.ts';
 import {
   FIELDS_OFFSET,
@@ -51,19 +52,50 @@ export function readCheckpoint({ disk, directory, journalId, onNotice }: Store):
   });
 }
 
-export async function writeCheckpoint(store: Store, position: number, parts: readonly Uint8Array[]): Promise<void> {
+/** Opens the checkpoint for a copy, unless its header is unsound or it is from before `positionMin`. */
+export function holdCheckpoint({ disk, directory, journalId }: Store, positionMin: number): CopySource | undefined {
+  const header = readCheckpointHeader(disk, directory);
+  if (!header?.journalId.equals(journalId) || header.position < positionMin) return undefined;
+  const path = checkpointPath(directory);
+  const bytes = withFile(disk, path, 'read', (file) => file.size());
+  return { path, bytes, file: disk.open(path, 'read') };
+}
+
+/** What a checkpoint may take of the disk. */
+export interface Room {
+  hasRoomFor(bytes: number): boolean;
+  spend(bytes: number): void;
+}
+
+export async function writeCheckpoint(
+  store: Store,
+  position: number,
+  parts: readonly Uint8Array[],
+  room: Room,
+): Promise<void> {
   const path = checkpointPath(store.directory);
+  const totalBytes = parts.reduce((sum, part) => sum + part.length, HEADER_BYTES);
+  const assertRoom = (bytes: number): void => {
+    if (!room.hasRoomFor(bytes)) throw new Error(`the disk has no room for its ${totalBytes} bytes. Free some room`);
+  };
   try {
+    assertRoom(totalBytes);
+    room.spend(HEADER_BYTES);
     await writeAtomically(store.disk, path, async (file) => {
       let written = 0;
       let payloadChecksum = 0;
       for (const slice of slices(parts)) {
         // The sync lets the event loop turn, and leaves no pile of dirty pages for a commit to wait behind.
-        if (written > 0) await file.sync();
+        if (written > 0) {
+          await file.sync();
+          // A commit may have drawn on the reserve meanwhile, and what it freed is not for a checkpoint.
+          assertRoom(totalBytes - written);
+        }
         writeFully(file, slice, HEADER_BYTES + written);
         for (const part of slice) {
           payloadChecksum = checksum(part, payloadChecksum);
           written += part.length;
+          room.spend(part.length);
         }
       }
       const header = startHeader(MAGIC, store.journalId, HEADER_BYTES);

@@ -1,12 +1,15 @@
+import { dirname } from 'node:path';
 import { errorMessage, MillraceError } from '@millrace/protocol';
 import { FORMAT_VERSION } from './format/fields.ts';
 import { VERSION_OFFSET } from './format/file-header.ts';
 
 export function damageError(path: string, offset: number, what: string): MillraceError {
+  const directory = dirname(path);
   return new MillraceError(
     'journal_damaged',
-    `The journal is damaged in ${path} at offset ${offset}: ${what}. Keep a copy of the directory, and restore it ` +
-      'from a backup.',
+    `The journal is damaged in ${path} at offset ${offset}: ${what}. With the server stopped, run ` +
+      `"millrace journal verify ${directory}" to list the damage, then "millrace journal repair ${directory}" to ` +
+      'save all that is sound. Or restore a backup.',
   );
 }
 

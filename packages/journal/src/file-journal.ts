@@ -1,16 +1,19 @@
 import { MillraceError } from '@millrace/protocol';
-import { readCheckpoint, writeCheckpoint } from './checkpoint-file.ts';
+import { holdCheckpoint, readCheckpoint, writeCheckpoint } from './checkpoint-file.ts';
 import { createSegment } from './create-segment.ts';
 import type { DiskFile, DiskLock } from './disk/disk.ts';
 import { writeFully } from './disk/file-io.ts';
 import { storageError } from './errors.ts';
+import { type CopySource, FileCopy } from './file-copy.ts';
 import { BATCH_HEADER_BYTES, encodeBatchHeader } from './format/batch-header.ts';
 import { checksum } from './format/fields.ts';
 import { fileOffset } from './format/segment.ts';
 import { History } from './history.ts';
-import type { Batch, Checkpoint, Journal } from './journal.ts';
+import type { Batch, Checkpoint, ClosedSegment, Journal, JournalCopy } from './journal.ts';
 import { lastWhere } from './last-where.ts';
 import type { Recovered } from './recover.ts';
+import { Remover } from './remover.ts';
+import type { Reserve } from './reserve.ts';
 import type { Store } from './store.ts';
 
 const PAYLOAD_BYTES_MAX = 2 ** 30;
@@ -23,20 +26,35 @@ export class FileJournal implements Journal {
   readonly #seed: number;
   readonly #history: History;
   readonly #pending: Batch[] = [];
+  readonly #reserve: Reserve;
+  readonly #remover: Remover;
+  readonly #copies = new Set<FileCopy>();
+  /** A checkpoint from before this position may rest on segments that are gone. */
+  #checkpointPositionMin: number;
   #file: DiskFile;
   #nextSeq: number;
   #isCommitting = false;
   #lastCommit: Promise<void> | undefined;
-  #lastCheckpoint: Promise<unknown> = Promise.resolve();
+  #lastChore: Promise<unknown> = Promise.resolve();
   #failure: MillraceError | undefined;
   #closed: Promise<void> | undefined;
 
-  constructor({ store, segments, lastIndex, file, nextSeq }: Recovered, lock: DiskLock, segmentBytes: number) {
+  constructor(
+    { store, segments, lastIndex, file, nextSeq }: Recovered,
+    lock: DiskLock,
+    reserve: Reserve,
+    segmentBytes: number,
+  ) {
     this.#store = store;
     this.#lock = lock;
     this.#segmentBytes = segmentBytes;
     this.#seed = checksum(store.journalId);
     this.#history = new History(store, segments, lastIndex);
+    this.#reserve = reserve;
+    this.#remover = new Remover(store, (path) => {
+      for (const copy of this.#copies) copy.hold(path);
+    });
+    this.#checkpointPositionMin = this.start;
     this.#file = file;
     this.#nextSeq = nextSeq;
   }
@@ -77,6 +95,7 @@ export class FileJournal implements Journal {
     };
     this.#pending.push(batch);
     this.#nextSeq += count;
+    this.#reserve.spend(batch.end - position);
     return batch;
   }
 
@@ -112,7 +131,8 @@ export class FileJournal implements Journal {
 
   loadCheckpoint(): Checkpoint | undefined {
     this.#assertOpen();
-    return readCheckpoint(this.#store);
+    const checkpoint = readCheckpoint(this.#store);
+    return checkpoint && checkpoint.position >= this.#checkpointPositionMin ? checkpoint : undefined;
   }
 
   async saveCheckpoint(position: number, parts: readonly Uint8Array[]): Promise<void> {
@@ -120,15 +140,57 @@ export class FileJournal implements Journal {
     if (!Number.isInteger(position) || position < this.start || position > this.durableEnd) {
       throw new RangeError(`A checkpoint must be from ${this.start} to ${this.durableEnd}, not at ${position}.`);
     }
-    // They share a temporary file, so each waits for the one before.
-    const saved = this.#lastCheckpoint.then(() => writeCheckpoint(this.#store, position, parts));
-    this.#lastCheckpoint = Promise.allSettled([saved]);
-    await saved;
+    // Had it come just before the removal that outdated it, that would have removed it.
+    if (position < this.#checkpointPositionMin) return;
+    const room = {
+      hasRoomFor: (bytes: number) => this.#hasRoomFor(bytes),
+      spend: (bytes: number) => this.#reserve.spend(bytes),
+    };
+    await this.#inTurn(() => writeCheckpoint(this.#store, position, parts, room));
+  }
+
+  closedSegments(): readonly ClosedSegment[] {
+    this.#assertOpen();
+    return this.#history.closedSegments();
+  }
+
+  async removeBefore(position: number, statePosition: number): Promise<void> {
+    this.#assertOpen();
+    if (!Number.isInteger(statePosition) || statePosition > this.durableEnd) {
+      throw new RangeError(`The state must be durable, so at ${this.durableEnd} or before, not at ${statePosition}.`);
+    }
+    const segments = this.#history.dropBefore(position);
+    const positionMin = Math.max(this.#checkpointPositionMin, position, statePosition);
+    this.#checkpointPositionMin = positionMin;
+    await this.#inTurn(() => this.#remover.remove(segments, positionMin));
+  }
+
+  hasRoomFor(bytes: number): boolean {
+    this.#assertOpen();
+    return this.#hasRoomFor(bytes + BATCH_HEADER_BYTES);
+  }
+
+  copy(): JournalCopy {
+    this.#assertOpen();
+    const sources: CopySource[] = this.#history.segments.map((segment) => ({
+      path: segment.path,
+      bytes: fileOffset(segment, segment.end),
+    }));
+    try {
+      const checkpoint = holdCheckpoint(this.#store, this.#checkpointPositionMin);
+      if (checkpoint) sources.push(checkpoint);
+    } catch (error) {
+      throw storageError(`copy the checkpoint in ${this.#store.directory}`, error);
+    }
+    const copy: FileCopy = new FileCopy(this.#store.disk, sources, () => this.#copies.delete(copy));
+    this.#copies.add(copy);
+    return copy;
   }
 
   close(): Promise<void> {
-    this.#closed ??= Promise.allSettled([this.#lastCommit, this.#lastCheckpoint]).then(async () => {
+    this.#closed ??= Promise.allSettled([this.#lastCommit, this.#lastChore]).then(async () => {
       try {
+        for (const copy of this.#copies) copy.close();
         this.#history.close();
         this.#file.close();
       } finally {
@@ -136,6 +198,17 @@ export class FileJournal implements Journal {
       }
     });
     return this.#closed;
+  }
+
+  #hasRoomFor(bytes: number): boolean {
+    return this.#reserve.hasRoomFor(bytes, this.end - this.durableEnd);
+  }
+
+  /** Checkpoints share a temporary file, and a removal must see the one before it, so each waits for the last. */
+  #inTurn(chore: () => Promise<void>): Promise<void> {
+    const done = this.#lastChore.then(chore);
+    this.#lastChore = Promise.allSettled([done]);
+    return done;
   }
 
   async #commitTo(end: number): Promise<void> {
@@ -173,13 +246,15 @@ export class FileJournal implements Journal {
   }
 
   async #roll(): Promise<void> {
-    const segment = await createSegment(this.#store, {
+    const disk = this.#reserve.backedDisk;
+    const store = { ...this.#store, disk };
+    const segment = await createSegment(store, {
       base: this.durableEnd,
       firstSeq: this.#pending[0]!.firstSeq,
       previousTimeMaxMs: this.#history.lastTimeMaxMs,
     });
     const finished = this.#file;
-    this.#file = this.#store.disk.open(segment.path, 'write');
+    this.#file = disk.open(segment.path, 'write');
     this.#history.addSegment(segment);
     finished.close();
   }

@@ -4,7 +4,7 @@ import { readFully, systemCode, withFile, writeFully } from './disk/file-io.ts';
 import { damageError } from './errors.ts';
 import type { BatchHeader } from './format/batch-header.ts';
 import { fileOffset, positionPath, type Segment } from './format/segment.ts';
-import type { Batch } from './journal.ts';
+import type { Batch, ClosedSegment } from './journal.ts';
 import { lastWhere } from './last-where.ts';
 import { RecentList } from './recent-list.ts';
 import { SegmentIndex } from './segment-index.ts';
@@ -42,6 +42,29 @@ export class History {
     return this.#lastIndex.timeMaxMs;
   }
 
+  get segments(): readonly Segment[] {
+    return this.#segments;
+  }
+
+  closedSegments(): ClosedSegment[] {
+    let timeMaxMs = -Infinity;
+    return this.#segments.slice(1).map((next, at) => {
+      const { base, end, firstSeq } = this.#segments[at]!;
+      timeMaxMs = Math.max(timeMaxMs, next.previousTimeMaxMs);
+      return { start: base, end, firstSeq, endSeq: next.firstSeq, timeMaxMs };
+    });
+  }
+
+  /** Lets go of the segments before the one that starts at `position`, and returns them. */
+  dropBefore(position: number): Segment[] {
+    const count = this.#segments.findIndex(({ base }) => base === position);
+    if (count < 0) throw new RangeError(`No closed segment ends at ${position}.`);
+    this.#hits.drop(({ batch }) => batch.position < position);
+    this.#indexes.drop(({ segment }) => segment.base < position);
+    this.#reader.forgetBefore(position);
+    return this.#segments.splice(0, count);
+  }
+
   /** The batch must be durable in the last segment. */
   addBatch(batch: Batch): void {
     this.#lastIndex.add(batch);
@@ -69,8 +92,8 @@ export class History {
     const segment = this.#segments[lastWhere(this.#segments, ({ firstSeq }) => firstSeq <= seq)]!;
     const indexed = this.#indexOf(segment).positionForSeq(seq);
     const before = this.#hits.use(({ batch }) => batch.firstSeq + batch.count === seq);
-    let header = this.#header(segment, Math.max(indexed, before?.batch.end ?? 0));
-    while (header.firstSeq + header.count <= seq) header = this.#header(segment, header.end);
+    let header = this.#headerToward(seq, segment, Math.max(indexed, before?.batch.end ?? 0));
+    while (header.firstSeq + header.count <= seq) header = this.#headerToward(seq, segment, header.end);
     const batch = this.#batch(segment, header);
     if (before) before.batch = batch;
     else this.#hits.add({ batch });
@@ -95,6 +118,12 @@ export class History {
     const header = this.#reader.header(segment, position);
     if (!header) throw damageError(segment.path, fileOffset(segment, position), 'the batch header is not sound');
     return header;
+  }
+
+  /** Steps over damage if the next sound header shows that message `seq` is not in it. */
+  #headerToward(seq: number, segment: Segment, position: number): BatchHeader {
+    const header = this.#reader.header(segment, position) ?? this.#reader.searchHeader(segment, position);
+    return header && header.firstSeq <= seq ? header : this.#header(segment, position);
   }
 
   #batch(segment: Segment, header: BatchHeader): Batch {
@@ -128,12 +157,22 @@ export class History {
 
   #rebuildIndex(segment: Segment): SegmentIndex {
     const index = new SegmentIndex(segment);
-    for (let position = segment.base; position < segment.end; ) {
-      const header = this.#header(segment, position);
+    let position = segment.base;
+    let isSound = true;
+    while (position < segment.end) {
+      const header = this.#reader.header(segment, position) ?? this.#reader.searchHeader(segment, position);
+      if (header?.position !== position) {
+        isSound = false;
+        const where = damageError(segment.path, fileOffset(segment, position), 'the batch header is not sound');
+        this.#store.onNotice(where.message);
+        if (!header) break;
+        // The lost batch may be as late as the next one, so a seek for such a time must meet the damage.
+        index.timeMaxMs = Math.max(index.timeMaxMs, header.timeMs);
+      }
       index.add(header);
       position = header.end;
     }
-    this.#saveIndex(index);
+    if (isSound) this.#saveIndex(index);
     return index;
   }
 

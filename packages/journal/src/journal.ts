@@ -103,6 +103,6 @@ export interface Journal {
   /** Neither later commits, checkpoints nor removals disturb the copy. */
   copy(): JournalCopy;
 
-  /** Waits for a running commit or checkpoint, then releases the files and the lock. It commits nothing. */
+  /** Waits for a running commit, checkpoint or removal, then releases the files, copies and the lock. It commits nothing. */
   close(): Promise<void>;
 }

@@ -1,17 +1,20 @@
 import { errorMessage, MillraceError } from '@millrace/protocol';
 import type { Disk, DiskLock } from './disk/disk.ts';
-import { systemCode } from './disk/file-io.ts';
+import { isDiskFull, systemCode } from './disk/file-io.ts';
 import { nodeDisk } from './disk/node-disk.ts';
 import { storageError } from './errors.ts';
 import { FileJournal } from './file-journal.ts';
 import type { Journal } from './journal.ts';
 import { recover } from './recover.ts';
+import { Reserve, reservePath } from './reserve.ts';
 
 export interface JournalOptions {
   /** Created if it is missing. */
   directory: string;
   /** A segment file stays within this size, unless a single batch is larger. It may differ from run to run. */
   segmentBytes: number;
+  /** The room kept for a full disk. By default 16 MiB, or a sixteenth of the file system if that is less. */
+  reserveBytes?: number;
   disk?: Disk;
   /** Hears what an operator should know, such as a trimmed tail or an ignored checkpoint. */
   onNotice?: (text: string) => void;
@@ -29,16 +32,27 @@ const ADVICE: Record<string, string> = {
 
 /** Locks the directory and recovers the journal in it, or starts a new one. */
 export async function openJournal(options: JournalOptions): Promise<Journal> {
-  const { directory, segmentBytes, disk = nodeDisk, onNotice = () => {} } = options;
+  const { directory, segmentBytes, reserveBytes, disk = nodeDisk, onNotice = () => {} } = options;
   if (!Number.isSafeInteger(segmentBytes) || segmentBytes <= 0) {
     throw new MillraceError('bad_config', `segmentBytes must be a positive whole number, not ${segmentBytes}.`);
+  }
+  if (reserveBytes !== undefined && (!Number.isSafeInteger(reserveBytes) || reserveBytes < 0)) {
+    throw new MillraceError('bad_config', `reserveBytes must be a whole number, 0 or more, not ${reserveBytes}.`);
   }
   if (directory === '') throw new MillraceError('bad_config', 'The name of the journal directory is empty.');
   let lock: DiskLock | undefined;
   try {
     await disk.makeDirectory(directory);
-    lock = await disk.lock(directory, onNotice);
-    return new FileJournal(await recover({ disk, directory, onNotice }), lock, segmentBytes);
+    lock = await disk.lock(directory, onNotice).catch((error: unknown) => {
+      if (!isDiskFull(error)) throw error;
+      // Only creating the lock file needs room, so nobody holds it, and nobody is using the reserve.
+      disk.remove(reservePath(directory));
+      return disk.lock(directory, onNotice);
+    });
+    const reserve = new Reserve(disk, directory, onNotice, reserveBytes);
+    const recovered = await recover({ disk: reserve.backedDisk, directory, onNotice });
+    // Indexes and checkpoints can be rebuilt, so they get the disk without the reserve behind it.
+    return new FileJournal({ ...recovered, store: { ...recovered.store, disk } }, lock, reserve, segmentBytes);
   } catch (cause) {
     await lock?.release();
     const advice = ADVICE[systemCode(cause) ?? ''];

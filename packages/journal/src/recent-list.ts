@@ -24,6 +24,13 @@ export class RecentList<T> {
     return item;
   }
 
+  drop(matches: (item: T) => boolean): void {
+    for (const item of this.#items.filter(matches)) {
+      this.#items.splice(this.#items.indexOf(item), 1);
+      this.#onDrop?.(item);
+    }
+  }
+
   clear(): void {
     for (const item of this.#items.splice(0)) this.#onDrop?.(item);
   }

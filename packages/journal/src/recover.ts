@@ -3,7 +3,7 @@ import { BatchReader } from './batch-reader.ts';
 import { checkpointPath, readCheckpointHeader } from './checkpoint-file.ts';
 import { createSegment } from './create-segment.ts';
 import type { DiskFile } from './disk/disk.ts';
-import { readFully, writeAtomically, writeFully } from './disk/file-io.ts';
+import { isDiskFull, readFully, writeAtomically, writeFully } from './disk/file-io.ts';
 import { damageError } from './errors.ts';
 import { JOURNAL_ID_BYTES } from './format/fields.ts';
 import { fileOffset, positionPath, type Segment } from './format/segment.ts';
@@ -12,6 +12,7 @@ import { SegmentIndex } from './segment-index.ts';
 import type { Store } from './store.ts';
 
 const OWN_TEMPORARY_FILE = /^(checkpoint|\d{20}\.(segment|\d+\.trimmed))\.tmp$/;
+const INDEX_FILE = /^\d{20}\.index$/;
 const COPY_BYTES = 1024 * 1024;
 
 export interface Recovered {
@@ -32,7 +33,7 @@ export async function recover(place: Omit<Store, 'journalId'>): Promise<Recovere
   const store = { ...place, journalId: journalId ?? Buffer.from(disk.randomBytes(JOURNAL_ID_BYTES)) };
 
   if (segments.length === 0) {
-    const survivor = checkpoint?.position ? 'checkpoint' : names.find((name) => /^\d{20}\.index$/.test(name));
+    const survivor = checkpoint?.position ? 'checkpoint' : names.find((name) => INDEX_FILE.test(name));
     if (survivor) throw damageError(join(directory, survivor), 0, 'the segments that it describes are missing');
     segments.push(await createSegment(store, { base: 0, firstSeq: 1, previousTimeMaxMs: -Infinity }));
   }
@@ -53,6 +54,10 @@ export async function recover(place: Omit<Store, 'journalId'>): Promise<Recovere
   }
 
   for (const name of names) if (OWN_TEMPORARY_FILE.test(name)) disk.remove(join(directory, name));
+  for (const name of names) {
+    const isOrphan = INDEX_FILE.test(name) && Number.parseInt(name, 10) < segments[0]!.base;
+    if (isOrphan) disk.remove(join(directory, name));
+  }
   if (unfinished && unfinished.path !== last.path) {
     // An index that outlived the next segment would look like the loss of one.
     disk.remove(indexPath);
@@ -105,15 +110,17 @@ async function trim(store: Store, names: string[], file: DiskFile, segment: Segm
   while (names.includes(basename(pathFor(attempt)))) attempt++;
   const offset = fileOffset(segment, end);
   const length = segment.end - end;
+  let fate = `They are kept in ${pathFor(attempt)}.`;
   await writeAtomically(store.disk, pathFor(attempt), (copy) => {
     for (let at = 0; at < length; at += COPY_BYTES) {
       writeFully(copy, [readFully(file, offset + at, Math.min(COPY_BYTES, length - at))], at);
     }
+  }).catch((error: unknown) => {
+    // To refuse the start would keep consumers from draining the disk.
+    if (!isDiskFull(error)) throw error;
+    fate = 'They could not be kept, because the disk is full and its reserve is used up.';
   });
   file.truncate(offset);
   segment.end = end;
-  store.onNotice(
-    `Trimmed a torn tail of ${length} bytes from ${segment.path} at offset ${offset}. ` +
-      `They are kept in ${pathFor(attempt)}.`,
-  );
+  store.onNotice(`Trimmed a torn tail of ${length} bytes from ${segment.path} at offset ${offset}. ${fate}`);
 }

@@ -12,10 +12,20 @@ export interface Disk {
   /** `read` and `write` need the file to exist. `create` makes it, or empties it. */
   open(path: string, mode: 'read' | 'write' | 'create'): DiskFile;
   rename(from: string, to: string): void;
-  /** Does nothing if there is no such file. */
+  /** Does nothing if there is no such file. A file that is open stays readable, as it does when a rename replaces it. */
   remove(path: string): void;
+  /** `remove` off the event loop, for a disk on which freeing a large file takes long. */
+  removeLarge?(path: string): Promise<void>;
+  /** Of the file system that holds the directory. */
+  space(directory: string): DiskSpace;
   syncDirectory(path: string): Promise<void>;
   randomBytes(length: number): Uint8Array;
+}
+
+export interface DiskSpace {
+  /** What a process without privileges may still write. */
+  readonly freeBytes: number;
+  readonly totalBytes: number;
 }
 
 export interface DiskFile {

@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import { dirname } from 'node:path';
 import type { Disk, DiskFile } from './disk.ts';
 
@@ -6,6 +7,16 @@ export const TEMPORARY_SUFFIX = '.tmp';
 /** The `ENOENT`-like code of a failed system call. */
 export function systemCode(error: unknown): string | undefined {
   return (error as { code?: string } | undefined)?.code;
+}
+
+export function isDiskFull(error: unknown): boolean {
+  const code = systemCode(error);
+  // Node 20 has no name for EDQUOT, and gives its number.
+  return (
+    code === 'ENOSPC' ||
+    code === 'EDQUOT' ||
+    (error as { errno?: number } | undefined)?.errno === -constants.errno.EDQUOT
+  );
 }
 
 /** Reads into a fresh buffer, which is shorter than `length` only if the file ends first. */
@@ -33,7 +44,12 @@ export function writeFully(file: DiskFile, parts: readonly Uint8Array[], offset:
   }
 }
 
-export function withFile<T>(disk: Disk, path: string, mode: 'read' | 'create', use: (file: DiskFile) => T): T {
+export function withFile<T>(
+  disk: Disk,
+  path: string,
+  mode: 'read' | 'write' | 'create',
+  use: (file: DiskFile) => T,
+): T {
   const file = disk.open(path, mode);
   try {
     return use(file);

@@ -17,6 +17,11 @@ export const nodeDisk: Disk = {
   open: (path, mode) => fileOf(fs.openSync(path, OPEN_FLAGS[mode])),
   rename: (from, to) => fs.renameSync(from, to),
   remove: (path) => fs.rmSync(path, { force: true }),
+  removeLarge: (path) => fs.promises.rm(path, { force: true }),
+  space(directory) {
+    const { bavail, blocks, bsize } = fs.statfsSync(directory);
+    return { freeBytes: bavail * bsize, totalBytes: blocks * bsize };
+  },
 };
 
 function fileOf(fd: number): DiskFile {

@@ -10,7 +10,7 @@ async function stored(segmentBytes = 360) {
   const journal = await place.open();
   const batches = [];
   for (let index = 0; index < 12; index++) {
-    journal.append(Buffer.from(`batch ${index}`.padEnd(20)), 2, 1000 + index);
+    journal.append({ payload: Buffer.from(`batch ${index}`.padEnd(20)), count: 2, timeMs: 1000 + index });
     await journal.commit();
   }
   await journal.saveCheckpoint(journal.durableEnd, [Buffer.from('state')]);

@@ -22,6 +22,7 @@ import { Feed, type FeedContext } from './receiving/feed.ts';
 import { FeedConsumer, logHandlerError } from './receiving/feed-consumer.ts';
 import { FeedSubscription } from './receiving/feed-subscription.ts';
 import { SELECTION_OPTIONS, selectTopic, toQuery, toSelection } from './receiving/selection.ts';
+import { backup } from './sending/backup.ts';
 import { deleteMatching } from './sending/delete-matching.ts';
 import { Outbox, type OutboxSettings, unreachableError } from './sending/outbox.ts';
 import { Publisher } from './sending/publisher.ts';
@@ -30,6 +31,7 @@ import { groupBookmarks, settleBookmarks } from './sending/settle-bookmarks.ts';
 import { Settler } from './sending/settler.ts';
 import { trace } from './sending/trace.ts';
 import type {
+  BackupChunk,
   Client,
   ClientEvent,
   ConsumeOptions,
@@ -196,6 +198,11 @@ export class MillraceClient implements Client {
   async trace(bookmark: string): Promise<Trace> {
     if (this.#stoppedBy) throw this.#stoppedBy;
     return trace(this.#outbox, bookmark);
+  }
+
+  async *backup(): AsyncIterable<BackupChunk> {
+    if (this.#stoppedBy) throw this.#stoppedBy;
+    yield* backup(this.#outbox);
   }
 
   on(event: ClientEvent, listener: (error?: MillraceError) => void): () => void {

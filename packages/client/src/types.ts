@@ -42,6 +42,16 @@ export interface CancelOptions {
   error?: string;
 }
 
+/** A piece of one of the journal's files. Those of a file come in order. */
+export interface BackupChunk {
+  /** A name without a directory. */
+  file: string;
+  offset: number;
+  bytes: Uint8Array;
+  /** The size of the whole copy. */
+  totalBytes: number;
+}
+
 export interface RedriveOptions {
   /** Only dead letters that match. */
   filter?: string;
@@ -168,6 +178,9 @@ export interface Client extends AsyncDisposable {
 
   /** All that the journal knows of one message. */
   trace(bookmark: string): Promise<Trace>;
+
+  /** A copy of the journal, with all that was confirmed before. It throws `connection_lost` if it cannot finish. */
+  backup(): AsyncIterable<BackupChunk>;
 
   /** Returns a function that removes the listener. */
   on(event: ClientEvent, listener: (error?: MillraceError) => void): () => void;

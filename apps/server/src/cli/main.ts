@@ -1,9 +1,11 @@
 import { errorMessage } from '@millrace/protocol';
 import { Command } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { addBackup } from './backup.ts';
 import { addCheck } from './check.ts';
 import { addConsume } from './consume.ts';
 import { addInit } from './init.ts';
+import { addJournal } from './journal.ts';
 import { isBrokenPipe } from './line-printer.ts';
 import { addPublish } from './publish.ts';
 import { addPurge } from './purge.ts';
@@ -41,6 +43,8 @@ const commands = [
   addPurge,
   addRedrive,
   addTrace,
+  addJournal,
+  addBackup,
 ];
 for (const add of commands) add(program);
 

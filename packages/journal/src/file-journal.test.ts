@@ -115,7 +115,7 @@ test('open files stay few however many segments are read, and close leaves none'
   expect(openFiles).toBe(0);
 });
 
-test('a missing or damaged index is rebuilt', async () => {
+test('a missing or bad index: it is rebuilt', async () => {
   const { open, write, files, notices } = fixture(200_000);
   const batches = await write(Array(50).fill('x'.repeat(10_000)));
   const paths = files('.index');

@@ -22,7 +22,7 @@ async function withCheckpoint() {
   return { ...place, batches, checkpoint: join(place.directory, 'checkpoint') };
 }
 
-test('a tail cut at any byte is trimmed, kept and reported', async () => {
+test('a torn tail: cut at any byte, it is trimmed, kept and reported', async () => {
   const { write, open, files, notices } = fixture();
   const batches = await write(['one'], ['two', '']);
   const [path] = files('.segment');
@@ -51,7 +51,7 @@ test('a hole anywhere in the last commit is a torn tail, and the journal goes on
   await fc.assert(property, { seed: 2, numRuns: 25 });
 });
 
-test('a flipped bit in a batch that a later one shows was synced is damage', async () => {
+test('a bad batch that was synced: any flipped bit is named by file and offset', async () => {
   const place = fixture();
   const [, hit] = await place.write(['a'], ['hit', 'x'.repeat(9000)], ['later']);
   const [path] = place.files('.segment');
@@ -77,7 +77,7 @@ test('the image of a batch inside a body is not taken for a batch', async () => 
   expect(readAll(await open())).toEqual([first]);
 });
 
-test('damage in an older segment is named by the read that meets it, and spares the other batches', async () => {
+test('a bad payload in an older segment: it is named by the read that meets it, and spares the other batches', async () => {
   const { write, open, files } = fixture(200);
   const [a, b, c] = await write(['a', 'b', 'c']);
   const [path] = files('.segment');
@@ -88,23 +88,24 @@ test('damage in an older segment is named by the read that meets it, and spares 
   expect([journal.find(2), journal.find(3)]).toEqual([b, c]);
 });
 
-test.each([1, 2])('the loss of segment %i of 0 to 2 is damage', async (lost) => {
+test.each([1, 2])('a missing segment: the loss of number %i of 0 to 2 is damage', async (lost) => {
   const place = fixture(1);
   await place.write(['a', 'b', 'c']);
   rmSync(place.files('.segment')[lost]);
   await expectRefusal(place, 'missing');
 });
 
-test('without its oldest segment the journal starts at the next', async () => {
+test('missing oldest segments: the journal starts at the next, and drops their indexes', async () => {
   const { write, open, files } = fixture(1);
   const [, ...rest] = await write(['a', 'b', 'c']);
   rmSync(files('.segment')[0]);
   const journal = await open();
   expect([journal.firstSeq, journal.find(1), journal.seekTime(0)]).toEqual([2, undefined, rest[0].position]);
   expect(readAll(journal)).toEqual(rest);
+  expect(files('.index')).toHaveLength(1);
 });
 
-test('a segment of another journal is damage', async () => {
+test('a segment of another journal: it is damage', async () => {
   const [place, other] = [fixture(1), fixture(1)];
   await place.write(['a', 'b']);
   await other.write(['a', 'b']);
@@ -112,14 +113,15 @@ test('a segment of another journal is damage', async () => {
   await expectRefusal(place, 'different journals');
 });
 
-test('a bad header on a segment that holds batches is damage', async () => {
+test('a bad segment header: it is damage, and the error names the commands to run', async () => {
   const place = fixture();
   await place.write(['a']);
   flipBit(place.files('.segment')[0], 30);
   await expectRefusal(place, '.segment at offset 0');
+  for (const verb of ['verify', 'repair']) await expectRefusal(place, `millrace journal ${verb} ${place.directory}`);
 });
 
-test.each([0, 10, 30, HEADER])('a last segment with %i bytes of an unfinished header is removed', async (length) => {
+test.each([0, 10, 30, HEADER])('an unfinished last segment: with %i bytes it is removed', async (length) => {
   const { write, open, files, directory } = fixture(1);
   const [a] = await write(['a']);
   const torn = readFileSync(files('.segment')[0]).fill(0, 40).subarray(0, length);
@@ -131,7 +133,7 @@ test.each([0, 10, 30, HEADER])('a last segment with %i bytes of an unfinished he
 test.each([
   ['.segment', HEADER],
   ['checkpoint', 52],
-])('an unknown version of a %s file is refused untouched', async (suffix, headerBytes) => {
+])('an unknown format version: a %s file is refused untouched', async (suffix, headerBytes) => {
   const place = await withCheckpoint();
   const [path] = place.files(suffix);
   const bytes = readFileSync(path);
@@ -141,7 +143,7 @@ test.each([
   await expectRefusal(place, `${path} states format version 2`, 'unsupported_version');
 });
 
-test('a checkpoint with any byte damaged is ignored and reported', async () => {
+test('a bad checkpoint: with any byte damaged it is ignored and reported', async () => {
   const { open, checkpoint, notices } = await withCheckpoint();
   const { length } = readFileSync(checkpoint);
   for (let offset = 0; offset < length; offset++) {
@@ -154,14 +156,14 @@ test('a checkpoint with any byte damaged is ignored and reported', async () => {
   }
 });
 
-test('a checkpoint of another journal is ignored and reported', async () => {
+test('a bad checkpoint: one of another journal is ignored and reported', async () => {
   const [place, other] = [await withCheckpoint(), await withCheckpoint()];
   copyFileSync(other.checkpoint, place.checkpoint);
   expect((await place.open()).loadCheckpoint()).toBeUndefined();
   expect(place.notices).toEqual([expect.stringContaining('another journal')]);
 });
 
-test('a checkpoint past the sound batches is damage', async () => {
+test('a checkpoint past the sound batches: it is damage', async () => {
   const place = await withCheckpoint();
   const [path] = place.files('.segment');
   const offset = HEADER + place.batches[1].position;
@@ -180,4 +182,28 @@ test('trimmed bytes are durable before the cut, and the rest is synced before it
   const calls = [];
   await open({ disk: watchedDisk((call) => /sync|rename|truncate/.test(call) && calls.push(call)) });
   expect(calls).toEqual(['sync', 'rename', 'syncDirectory', 'truncate', 'sync', 'syncDirectory']);
+});
+
+test.each([true, false])(
+  'a bad batch header in an older segment: only its batch is lost (index: %s)',
+  async (indexed) => {
+    const { write, open, files } = fixture(250);
+    const [a, b, c] = await write(['a', 'b', 'c', 'd']);
+    const [path] = files('.segment');
+    flipBit(path, HEADER + b.position + 20);
+    if (!indexed) rmSync(files('.index')[0]);
+    const journal = await open();
+    expect([journal.find(3), journal.find(1)]).toEqual([c, a]);
+    expect(() => journal.find(2)).toThrow(`${path} at offset ${HEADER + b.position}`);
+  },
+);
+
+test('a checkpoint from before the oldest segment: it is ignored', async () => {
+  const { write, open, files } = fixture(1);
+  await write(['a', 'b']);
+  const journal = await open();
+  await journal.saveCheckpoint(0, [Buffer.from('state')]);
+  await journal.close();
+  rmSync(files('.segment')[0]);
+  expect((await open()).loadCheckpoint()).toBeUndefined();
 });

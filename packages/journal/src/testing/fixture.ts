@@ -17,7 +17,13 @@ export function fixture(segmentBytes = 1_000_000) {
       .sort()
       .map((name) => join(directory, name));
   const open = async (options: Partial<JournalOptions> = {}) => {
-    const journal = await openJournal({ directory, segmentBytes, onNotice: (text) => notices.push(text), ...options });
+    const journal = await openJournal({
+      directory,
+      segmentBytes,
+      reserveBytes: 65_536,
+      onNotice: (text) => notices.push(text),
+      ...options,
+    });
     onTestFinished(() => journal.close());
     return journal;
   };

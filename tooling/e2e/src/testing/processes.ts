@@ -17,7 +17,7 @@ export function scratch() {
 }
 
 /** Starts a Node program that cannot outlive the test. */
-export function start(args, { env = {}, cwd = ROOT } = {}) {
+export function start(args, { env = {}, cwd = ROOT, atEnd = onTestFinished } = {}) {
   const child = spawn(process.execPath, args, { cwd, env: { ...process.env, MILLRACE_URL: undefined, ...env } });
   const run = { child, stdout: '', stderr: '', code: undefined };
   child.stdout.setEncoding('utf8').on('data', (text) => (run.stdout += text));
@@ -33,7 +33,7 @@ export function start(args, { env = {}, cwd = ROOT } = {}) {
     child.kill(signal);
     return ended;
   };
-  onTestFinished(() => kill());
+  atEnd(() => kill());
   async function printed(pattern) {
     await until(() => pattern.test(run.stdout) || run.code !== undefined);
     const match = pattern.exec(run.stdout);
@@ -44,10 +44,11 @@ export function start(args, { env = {}, cwd = ROOT } = {}) {
 }
 
 /** Starts `millrace serve`. Its `restart` kills it and starts it again, on the same port and journal. */
-export async function serve(args = ['--queue', 'Work']) {
+export async function serve(args = ['--queue', 'Work'], { directory = scratch(), nodeFlags = [] } = {}) {
   const cwd = scratch();
-  const data = join(cwd, 'journal');
+  const data = join(directory, 'journal');
   const server = {
+    data,
     launch: (...command) => start([COMMAND, ...command], { env: { MILLRACE_URL: server.url } }),
     run(command, input = '') {
       const run = server.launch(...command);
@@ -63,9 +64,17 @@ export async function serve(args = ['--queue', 'Work']) {
       await listen(new URL(server.url).host);
     },
   };
+  // A restarted server must outlast the test's clients too, or each would wait for it as it closes.
+  const kills = [];
+  const atEnd = (kill) => kills.push(kill);
+  onTestFinished(() => Promise.all(kills.map((kill) => kill())));
   async function listen(address) {
     const flags = ['--data', data, '--listen', address, '--admin', '127.0.0.1:0'];
-    server.process = start([COMMAND, 'serve', ...args, ...flags], { cwd, env: { STORAGE_DIR: data } });
+    server.process = start([...nodeFlags, COMMAND, 'serve', ...args, ...flags], {
+      cwd,
+      atEnd,
+      env: { STORAGE_DIR: data },
+    });
     [, server.adminUrl, server.url] = await server.process.printed(/^admin on (\S+)\nlistening on (\S+)\n/);
   }
   await listen('127.0.0.1:0');

@@ -1,0 +1,8 @@
+// Takes one job, and never finishes it.
+import { connect } from '@millrace/client';
+
+const client = await connect(process.argv[2], { heartbeatMs: 200 });
+await client.consume('Work', async (message) => {
+  console.log(`working on delivery ${message.deliveryCount}`);
+  await new Promise(() => {});
+});

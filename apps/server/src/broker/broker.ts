@@ -94,12 +94,12 @@ export class Broker {
       hasOutput: (outbox) => this.loop.hasOutput(outbox),
       greeted: (session) => {
         const reason = new MillraceError('superseded', 'This client has connected again.');
-        this.byIdentity.get(session.identity!)?.end('disconnect', reason);
-        this.byIdentity.set(session.identity!, session);
+        this.byIdentity.get(session.caller!.identity)?.end('disconnect', reason);
+        this.byIdentity.set(session.caller!.identity, session);
       },
       ended: (session) => {
         this.sessions.delete(session);
-        if (session.identity !== undefined) this.byIdentity.delete(session.identity);
+        if (session.caller) this.byIdentity.delete(session.caller.identity);
       },
     };
   }

@@ -1,8 +1,9 @@
 import { compileFilter, type Filter } from '@millrace/expression';
-import { type Delete, type MessageType, MillraceError, pushRange, type Ranges, type Settled } from '@millrace/protocol';
-import type { Client, Queue } from '@millrace/queue';
+import { type Delete, MillraceError, pushRange, type Ranges, type Settled } from '@millrace/protocol';
+import type { Queue } from '@millrace/queue';
 import { workUnits } from '../state/run.ts';
 import type { StoredTopic } from '../state/stored-topic.ts';
+import type { Caller } from './caller.ts';
 import type { Context } from './context.ts';
 import type { Work } from './tasks.ts';
 
@@ -10,18 +11,18 @@ import type { Work } from './tasks.ts';
 const SLICE_UNITS = 256;
 
 /** Acks what a queue holds now, or deletes a SOW topic's records, where a filter matches. */
-export function deleteByFilter(context: Context, client: Client, type: MessageType, request: Delete): Work<Settled> {
-  const { queue, sow, view } = context.topics.get(type, request.topic);
+export function deleteByFilter(context: Context, caller: Caller, request: Delete): Work<Settled> {
+  const { queue, sow, view } = context.topics.get(caller.type, request.topic);
   const filter = compileFilter(request.filter);
   if (queue || request.queuesOnly) {
-    return ackMatches(context, client, context.topics.queue(type, request.topic).stored.queue, filter);
+    return ackMatches(context, caller, context.topics.queue(caller.type, request.topic).stored.queue, filter);
   }
   if (sow) return deleteMatches(context, sow.stored, filter);
   if (view) throw new MillraceError('read_only', `"${request.topic}" is a view. Delete from a topic that it reads.`);
   throw new MillraceError('not_queryable', `${JSON.stringify(request.topic)} is neither a queue nor a SOW topic.`);
 }
 
-function* ackMatches({ state, clock }: Context, client: Client, queue: Queue, filter: Filter): Work<Settled> {
+function* ackMatches({ state, clock }: Context, caller: Caller, queue: Queue, filter: Filter): Work<Settled> {
   const { members } = queue.contents;
   const end = state.nextSeq;
   const nowMs = clock.wallMs();
@@ -34,7 +35,7 @@ function* ackMatches({ state, clock }: Context, client: Client, queue: Queue, fi
       spent += workUnits(subject.bytes.length);
       if (filter.matches(subject, nowMs)) pushRange(ranges, seq);
     }
-    count += queue.ack(client, ranges, true).count;
+    count += queue.ack(caller, ranges, true).count;
     if (seq >= end) break;
     yield spent;
   }

@@ -1,8 +1,9 @@
 import type { Subject } from '@millrace/expression';
-import { MESSAGE_BYTES_MAX, type Messages, type MessageType, MillraceError, type Published } from '@millrace/protocol';
+import { MESSAGE_BYTES_MAX, type Messages, MillraceError, type Published } from '@millrace/protocol';
 import type { MessagesRecord } from '../state/records.ts';
 import { Run, weigh } from '../state/run.ts';
 import { ownedSubject } from '../state/stored-topic.ts';
+import type { Caller } from './caller.ts';
 import type { Context } from './context.ts';
 import type { Topic } from './topics.ts';
 
@@ -16,14 +17,14 @@ interface Verdict {
 }
 
 /** Stores messages if their topic is journaled, and hands them to its queues, its SOW and its listeners. */
-export function publish(context: Context, type: MessageType, messages: Messages, delta = false): Published {
-  checkRoom(context, type, messages);
-  return publishChecked(context, type, messages, delta);
+export function publish(context: Context, caller: Caller, messages: Messages, delta = false): Published {
+  checkRoom(context, caller, messages);
+  return publishChecked(context, caller, messages, delta);
 }
 
 /** For messages that have passed `checkPublish`. */
-export function publishChecked(context: Context, type: MessageType, messages: Messages, delta = false): Published {
-  const { topic, record, verdict } = examine(context, type, messages, delta);
+export function publishChecked(context: Context, caller: Caller, messages: Messages, delta = false): Published {
+  const { topic, record, verdict } = examine(context, caller, messages, delta);
   if (!verdict) return bookmarks(context, announce(context, record, topic.journaled));
 
   const { accepted, refused, duplicates } = verdict;
@@ -39,15 +40,15 @@ export function publishChecked(context: Context, type: MessageType, messages: Me
   };
 }
 
-function checkRoom(context: Context, type: MessageType, messages: Messages): void {
-  const { journaled, sow } = context.topics.get(type, messages.topic);
+function checkRoom(context: Context, caller: Caller, messages: Messages): void {
+  const { journaled, sow } = context.topics.get(caller.type, messages.topic);
   if (journaled || sow?.stored.persistent) context.checkRoom(weigh(messages));
 }
 
 /** Throws if `publish` would refuse any of the messages. */
-export function checkPublish(context: Context, type: MessageType, messages: Messages): void {
-  checkRoom(context, type, messages);
-  const refusal = examine(context, type, messages, false).verdict?.refused[0];
+export function checkPublish(context: Context, caller: Caller, messages: Messages): void {
+  checkRoom(context, caller, messages);
+  const refusal = examine(context, caller, messages, false).verdict?.refused[0];
   if (refusal) throw new MillraceError(refusal.code, refusal.message);
 }
 
@@ -60,12 +61,13 @@ export function announce({ state, live }: Context, record: MessagesRecord, store
 }
 
 /** There is no verdict where no message needs a look of its own. */
-function examine(context: Context, type: MessageType, messages: Messages, delta: boolean) {
-  const topic = context.topics.get(type, messages.topic);
+function examine(context: Context, caller: Caller, messages: Messages, delta: boolean) {
+  const topic = context.topics.get(caller.type, messages.topic);
   if (topic.view) {
     const message = `"${topic.target}" is a view, which is computed. Publish to a topic that it reads.`;
     throw new MillraceError('read_only', message);
   }
+  const { type } = caller;
   const { sizes, bodies, options } = messages;
   const timeMs = context.clock.wallMs();
   const record: MessagesRecord = {

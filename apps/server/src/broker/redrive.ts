@@ -1,15 +1,15 @@
 import { compileFilter } from '@millrace/expression';
-import type { MessageType, Redrive, Settled } from '@millrace/protocol';
-import type { Client } from '@millrace/queue';
+import type { Redrive, Settled } from '@millrace/protocol';
 import { workUnits } from '../state/run.ts';
+import type { Caller } from './caller.ts';
 import type { Context } from './context.ts';
 import { withoutDeadHeaders } from './dead-letters.ts';
 import type { Work } from './tasks.ts';
 
 /** Moves each available dead letter back to the queue that dropped it, as a new message for that queue alone. */
-export function* redrive(context: Context, client: Client, type: MessageType, request: Redrive): Work<Settled> {
+export function* redrive(context: Context, caller: Caller, request: Redrive): Work<Settled> {
   const { state, clock } = context;
-  const { queue } = context.topics.queue(type, request.queue).stored;
+  const { queue } = context.topics.queue(caller.type, request.queue).stored;
   const filter = request.filter?.trim() ? compileFilter(request.filter) : undefined;
   const end = state.nextSeq;
   let count = 0;
@@ -36,7 +36,7 @@ export function* redrive(context: Context, client: Client, type: MessageType, re
           bodies: run.slice(seq).subarray(offset, offset + length),
           options: [{ headers: withoutDeadHeaders(headers), from: { queue: queue.name, seq, origin: from!.origin } }],
         });
-        count += queue.remove([seq, 1], 'redriven', client);
+        count += queue.remove([seq, 1], 'redriven', caller);
       } else {
         skipped++;
       }

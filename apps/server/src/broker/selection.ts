@@ -1,9 +1,10 @@
 import { compileFilter, type Filter } from '@millrace/expression';
-import { BOOKMARK_START, type MessageType, MillraceError, parseStartPoint, type Selection } from '@millrace/protocol';
+import { BOOKMARK_START, MillraceError, parseStartPoint, type Selection } from '@millrace/protocol';
 import type { Queue } from '@millrace/queue';
 import { Sorter, View } from '@millrace/sow';
 import { type TopicMatcher, topicMatcher } from '../config/topic-pattern.ts';
 import { resolveStartPoint } from '../state/start-point.ts';
+import type { Caller } from './caller.ts';
 import type { Context } from './context.ts';
 import type { LivePlan } from './feeds/live-feed.ts';
 import type { QueryPlan } from './feeds/query-feed.ts';
@@ -24,12 +25,8 @@ export interface Sources {
 const refuse = (message: string): MillraceError => new MillraceError('bad_request', message);
 
 /** Works out a selection without changing anything, or throws a refusal. A replay goes on from `kept` if given. */
-export function resolveSelection(
-  context: Context,
-  type: MessageType,
-  selection: Selection,
-  kept?: ReplayPlan,
-): Sources {
+export function resolveSelection(context: Context, caller: Caller, selection: Selection, kept?: ReplayPlan): Sources {
+  const { type } = caller;
   const { topic, regex, bookmark, query, delta } = selection;
   const filter = selection.filter?.trim() ? compileFilter(selection.filter) : undefined;
   if (!query && (selection.orderBy !== undefined || selection.topN !== undefined)) {
@@ -41,18 +38,14 @@ export function resolveSelection(
   const aggregated = Boolean(selection.projection?.length || selection.grouping?.length);
   // A queue has no earlier state to compare with, so a delta subscription to it is an ordinary one.
   if (query || selection.sow || aggregated || (delta && (regex || !context.topics.isQueue(type, topic)))) {
-    return { queues: [], plan: resolveTable(context, type, selection, filter, aggregated) };
+    return { queues: [], plan: resolveTable(context, caller, selection, filter, aggregated) };
   }
-  if (bookmark !== undefined) return resolveReplay(context, type, { ...selection, bookmark }, filter, kept);
-  return resolveLive(context, type, selection, filter);
+  if (bookmark !== undefined) return resolveReplay(context, caller, { ...selection, bookmark }, filter, kept);
+  return resolveLive(context, caller, selection, filter);
 }
 
-function resolveLive(
-  { topics }: Context,
-  type: MessageType,
-  selection: Selection,
-  filter: Filter | undefined,
-): Sources {
+function resolveLive({ topics }: Context, caller: Caller, selection: Selection, filter: Filter | undefined): Sources {
+  const { type } = caller;
   const { topic, regex, queuesOnly } = selection;
   if (!regex) {
     const queue = queuesOnly ? topics.queue(type, topic) : topics.get(type, topic).queue;
@@ -74,11 +67,12 @@ function resolveLive(
 
 function resolveTable(
   context: Context,
-  type: MessageType,
+  caller: Caller,
   selection: Selection,
   filter: Filter | undefined,
   aggregated: boolean,
 ): QueryPlan | WatchPlan {
+  const { type } = caller;
   const { topic, grouping = [], orderBy, topN } = selection;
   const what = 'A query, or a subscription with "sow", "delta", "projection" or "grouping",';
   if (selection.regex) throw refuse(`${what} reads one topic. Give a name in place of the pattern.`);
@@ -106,14 +100,15 @@ function resolveTable(
 
 function resolveReplay(
   context: Context,
-  type: MessageType,
+  caller: Caller,
   selection: Selection & { bookmark: string },
   filter: Filter | undefined,
   kept: ReplayPlan | undefined,
 ): Sources {
   const { state } = context;
+  const { type } = caller;
   if (selection.queuesOnly) throw refuse('A replay leases nothing. Leave out the bookmark to consume from a queue.');
-  const matches = replayedTopics(context, type, selection);
+  const matches = replayedTopics(context, caller, selection);
   const end = selection.live === false ? state.nextSeq : Number.POSITIVE_INFINITY;
   let resumeFrom = selection.bookmark;
   if (kept) return { queues: [], plan: { ...kept, matches, filter, end }, resumeFrom };
@@ -128,7 +123,7 @@ function resolveReplay(
 }
 
 /** A queue's name stands for its underlying topics. */
-function replayedTopics({ topics }: Context, type: MessageType, { topic, regex }: Selection): TopicMatcher {
+function replayedTopics({ topics }: Context, { type }: Caller, { topic, regex }: Selection): TopicMatcher {
   if (regex) return topicMatcher({ text: topic, regex });
   const { queue, journaled, view } = topics.get(type, topic);
   if (queue) return queue.stored.coversTopic;

@@ -4,62 +4,50 @@ import {
   ERROR_LENGTH_MAX,
   type Expire,
   type Extend,
-  type MessageType,
   type Ranges,
   type Settled,
 } from '@millrace/protocol';
-import type { Client, Queue, Settlement } from '@millrace/queue';
+import type { Queue, Settlement } from '@millrace/queue';
+import type { Caller } from './caller.ts';
 import { type Context, readClock } from './context.ts';
 import { checkPublish, publishChecked } from './publish.ts';
 
 /** Carries out an ack, a cancel, an expiry or an extension. */
-export function settle(
-  context: Context,
-  client: Client,
-  type: MessageType,
-  request: Ack | Cancel | Expire | Extend,
-): Settled {
+export function settle(context: Context, caller: Caller, request: Ack | Cancel | Expire | Extend): Settled {
   const { state, topics, clock } = context;
   const ranges = state.epochs.issued(request.epoch, request.ranges, state.nextSeq);
-  const { sow, queue: configured } = topics.get(type, request.queue);
+  const { sow, queue: configured } = topics.get(caller.type, request.queue);
   const plainAck = request.op === 'ack' && !request.publish;
   if (plainAck && sow && !configured) {
     return { count: context.tables.deleteRecords(sow.stored, sow.stored.keysAt(ranges), 'deleted') };
   }
-  const { queue } = topics.queue(type, request.queue).stored;
-  if (plainAck) return reply(queue.ack(client, ranges));
+  const { queue } = topics.queue(caller.type, request.queue).stored;
+  if (plainAck) return reply(queue.ack(caller, ranges));
   // No lease can stand on a message that this journal never issued.
   if (ranges.length === 0) return reply({ count: 0, lost: request.ranges });
   const token = request.lease === undefined ? undefined : context.tokens.parse(request.lease);
   switch (request.op) {
     case 'ack':
-      if (!queue.holds(client, token, ranges[0]!)) return reply({ count: 0, lost: ranges });
-      return ackAndPublish(context, client, type, queue, ranges, request);
+      if (!queue.holds(caller, token, ranges[0]!)) return reply({ count: 0, lost: ranges });
+      return ackAndPublish(context, caller, queue, ranges, request);
     case 'cancel': {
       const error = request.error?.slice(0, ERROR_LENGTH_MAX);
-      return reply(queue.cancel(client, token, ranges, { wallMs: clock.wallMs(), delayMs: request.delayMs, error }));
+      return reply(queue.cancel(caller, token, ranges, { wallMs: clock.wallMs(), delayMs: request.delayMs, error }));
     }
     case 'expire':
-      return reply(queue.expire(client, token!, ranges));
+      return reply(queue.expire(caller, token!, ranges));
     case 'extend': {
-      const extended = queue.extend(client, token!, ranges, readClock(clock));
+      const extended = queue.extend(caller, token!, ranges, readClock(clock));
       return { ...reply(extended), leaseMs: queue.rules.leaseMs ?? undefined };
     }
   }
 }
 
 /** One step, and so one journal batch. Every refusal comes before the first effect. */
-function ackAndPublish(
-  context: Context,
-  client: Client,
-  type: MessageType,
-  queue: Queue,
-  ranges: Ranges,
-  ack: Ack,
-): Settled {
-  for (const messages of ack.publish!) checkPublish(context, type, messages);
-  for (const messages of ack.publish!) publishChecked(context, type, messages);
-  return reply(queue.ack(client, ranges));
+function ackAndPublish(context: Context, caller: Caller, queue: Queue, ranges: Ranges, ack: Ack): Settled {
+  for (const messages of ack.publish!) checkPublish(context, caller, messages);
+  for (const messages of ack.publish!) publishChecked(context, caller, messages);
+  return reply(queue.ack(caller, ranges));
 }
 
 function reply({ count, lost }: Settlement): Settled {

@@ -1,5 +1,6 @@
-import { type MessageType, MillraceError, type Ranges, type Selection, type Subscribed } from '@millrace/protocol';
-import { type Client, type Lease, type Selector, type Sink, Subscriber } from '@millrace/queue';
+import { MillraceError, type Ranges, type Selection, type Subscribed } from '@millrace/protocol';
+import { type Lease, type Selector, type Sink, Subscriber } from '@millrace/queue';
+import type { Caller } from './caller.ts';
 import { type Channel, queueName } from './channel.ts';
 import type { Context } from './context.ts';
 import type { Feed, FeedTarget } from './feeds/feed.ts';
@@ -9,10 +10,11 @@ import { type ReplayPlan, replayFeed } from './feeds/replay-feed.ts';
 import { WatchFeed } from './feeds/watch-feed.ts';
 import { resolveSelection, type Sources } from './selection.ts';
 
-/** What a subscription needs from its session. */
-export interface SubscriptionOwner extends Client {
+/** What a subscription needs from its connection. */
+export interface SubscriptionOwner {
+  readonly caller: Caller;
   hold(bytes: number): void;
-  endSubscription(sub: number, error?: MillraceError): void;
+  end(sub: number, error?: MillraceError): void;
 }
 
 /** One subscription: its queues, and the feed of whatever else it selects, into one channel. */
@@ -30,7 +32,7 @@ export class Subscription implements Sink, FeedTarget {
     this.context = context;
     this.owner = owner;
     this.channel = channel;
-    this.subscriber = new Subscriber(owner, this);
+    this.subscriber = new Subscriber(owner.caller, this);
   }
 
   get leased(): number {
@@ -62,12 +64,12 @@ export class Subscription implements Sink, FeedTarget {
   }
 
   /** Selects the same under a new configuration. One that follows a table gets a new snapshot. */
-  reselect(type: MessageType): void {
+  reselect(): void {
     const { selection, replayPlan, subscriber } = this;
     // A name that was a queue must not quietly turn into a topic.
     const queuesOnly = selection.queuesOnly || (!selection.regex && subscriber.queues.length > 0);
     try {
-      const sources = resolveSelection(this.context, type, { ...selection, queuesOnly }, replayPlan);
+      const sources = resolveSelection(this.context, this.owner.caller, { ...selection, queuesOnly }, replayPlan);
       if (replayPlan && sources.plan?.kind === 'replay') sources.plan.end = replayPlan.end;
       if (!selection.query) this.select(selection, sources);
     } catch (error) {
@@ -93,7 +95,7 @@ export class Subscription implements Sink, FeedTarget {
   }
 
   end(error?: MillraceError): void {
-    this.owner.endSubscription(this.channel.sub, error);
+    this.owner.end(this.channel.sub, error);
   }
 
   deliver(lease: Lease, seq: number, deliveryCount: number): void {

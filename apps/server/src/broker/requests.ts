@@ -1,0 +1,113 @@
+import { MillraceError, type Ok, type Request } from '@millrace/protocol';
+import { BackupReader } from './backup.ts';
+import type { Caller } from './caller.ts';
+import type { Context } from './context.ts';
+import { deleteByFilter } from './delete-by-filter.ts';
+import type { Outbox } from './outbox.ts';
+import { publish } from './publish.ts';
+import { redrive } from './redrive.ts';
+import { settle } from './settle.ts';
+import type { Subscriptions } from './subscriptions.ts';
+import { Job, type Work } from './tasks.ts';
+import { trace } from './trace.ts';
+
+type Answer = Omit<Ok, 'op' | 'id'>;
+
+/** Carries out one connection's requests. Each gets one reply, and a resend gets the first. */
+export class Requests {
+  readonly subscriptions: Subscriptions;
+  private readonly context: Context;
+  private readonly caller: Caller;
+  private readonly outbox: Outbox;
+  private readonly backup: BackupReader;
+  private readonly jobs = new Map<Job<Answer>, Request>();
+
+  constructor(context: Context, caller: Caller, outbox: Outbox, subscriptions: Subscriptions) {
+    this.context = context;
+    this.caller = caller;
+    this.outbox = outbox;
+    this.subscriptions = subscriptions;
+    this.backup = new BackupReader(context);
+  }
+
+  /** Throws if the request is refused. */
+  carryOut(request: Request): void {
+    const resendable = 'floor' in request && request.floor !== undefined;
+    const earlier = resendable ? this.context.state.receipts.find(this.caller.identity, request.id) : undefined;
+    if (earlier === 'stale') {
+      const message = `Request ${request.id} is below this client's floor, so it is not done again.`;
+      throw new MillraceError('outcome_unknown', message);
+    }
+    const answer = earlier ?? this.answer(request);
+    if (answer === earlier) this.outbox.add(earlier);
+    else if ('next' in answer) this.startJob(request, answer);
+    else this.reply(request, answer);
+  }
+
+  refuse(id: number, { code, message }: MillraceError): void {
+    this.outbox.add({ op: 'error', id, code, message });
+  }
+
+  close(how: 'clean' | 'disconnect'): void {
+    this.subscriptions.closeAll(how);
+    this.backup.close();
+    for (const job of this.jobs.keys()) job.abandon();
+  }
+
+  /** Long work is given back as a generator, and answered when it is done. */
+  private answer(request: Request): Answer | Work<Answer> {
+    const { context, caller, subscriptions } = this;
+    switch (request.op) {
+      case 'publish':
+        return publish(context, caller, request, request.delta);
+      case 'ack':
+      case 'cancel':
+      case 'expire':
+      case 'extend':
+        return settle(context, caller, request);
+      case 'delete':
+        return deleteByFilter(context, caller, request);
+      case 'redrive':
+        return redrive(context, caller, request);
+      case 'trace':
+        return trace(context, request.bookmark);
+      case 'backup':
+        return this.backup.next(request);
+      case 'subscribe':
+        return subscriptions.subscribe(request);
+      case 'replace':
+        return subscriptions.replace(request);
+      case 'unsubscribe':
+        subscriptions.unsubscribe(request.sub);
+        return {};
+    }
+  }
+
+  private reply(request: Request, answer: Answer): void {
+    const reply: Ok = { op: 'ok', id: request.id, ...answer };
+    this.outbox.add(reply, reply.chunk?.bytes.length);
+    if (!('floor' in request) || request.floor === undefined) return;
+    const { state, clock } = this.context;
+    const { floor } = request;
+    const receipt = { kind: 'receipt', client: this.caller.identity, floor, timeMs: clock.wallMs(), reply } as const;
+    // With nothing to sync, the request stored nothing, so after a restart there is no copy to double.
+    if (state.writer.open) state.commit(receipt);
+    else state.receipts.keep(receipt);
+  }
+
+  private startJob(request: Request, work: Work<Answer>): void {
+    const job = new Job(work, (result) => {
+      this.jobs.delete(job);
+      if (!(result instanceof MillraceError)) this.reply(request, result);
+      else if (isRefusal(result) || request.op === 'trace') this.refuse(request.id, result);
+      else throw result;
+    });
+    this.jobs.set(job, request);
+    this.context.tasks.start(job);
+  }
+}
+
+/** Damage that is met halfway through a change leaves the state in doubt, so it stops the server. */
+export function isRefusal(error: unknown): error is MillraceError {
+  return error instanceof MillraceError && error.code !== 'journal_damaged';
+}

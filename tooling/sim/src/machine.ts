@@ -1,0 +1,129 @@
+import { openJournal, repairJournal } from '@millrace/journal';
+import { errorMessage, MillraceError } from '@millrace/protocol';
+import { Broker } from '../../../apps/server/src/broker/broker.ts';
+import type { Platform } from '../../../packages/client/src/platform.ts';
+import { Flips } from './flips.ts';
+import type { Plan } from './workload/plan.ts';
+import { Connection } from './world/connection.ts';
+import { Drive } from './world/drive.ts';
+import type { Life, World } from './world/world.ts';
+
+/** The server's machine, and the operator who restarts and repairs it. */
+export class Machine {
+  readonly drive: Drive;
+  readonly flips: Flips;
+  readonly connections: Connection[] = [];
+  phase: 'down' | 'repair' | 'recovery' | 'serving' = 'down';
+  skewMs = 0;
+  private readonly world: World;
+  private readonly plan: Plan;
+  private life: Life = { alive: false };
+  private broker: Broker | undefined;
+  private damaged = false;
+
+  constructor(world: World, plan: Plan) {
+    this.world = world;
+    this.plan = plan;
+    this.drive = new Drive(world);
+    this.flips = new Flips(world, this.drive);
+    this.startSoon();
+  }
+
+  /** What a client needs to reach this machine. */
+  platform(name: string, onConnection?: (connection: Connection) => void): Platform {
+    const { world } = this;
+    return {
+      clock: world.clock(),
+      random: () => world.random.next(),
+      openSocket: (_url, _subprotocol, listener) => {
+        const connection = new Connection(world, name, listener, (link) => this.broker?.connect(link));
+        this.connections.push(connection);
+        onConnection?.(connection);
+        return connection;
+      },
+    };
+  }
+
+  /** Ends the process at once. The page cache survives. */
+  kill(): void {
+    if (!this.life.alive) return;
+    this.life.alive = false;
+    this.broker = undefined;
+    this.phase = 'down';
+    for (const connection of this.connections) connection.serverDied();
+    this.startSoon();
+  }
+
+  losePower(): void {
+    this.kill();
+    this.drive.losePower();
+  }
+
+  /** Closes the broker as a signal would, and starts it again. */
+  async restart(): Promise<void> {
+    const { life, broker } = this;
+    this.broker = undefined;
+    await broker?.close();
+    if (broker && life.alive) this.kill();
+  }
+
+  /** Only a fault may stop the server, and only a flipped bit may damage its journal. */
+  diagnose(error: unknown): void {
+    this.hear(errorMessage(error));
+    const code = error instanceof MillraceError ? error.code : undefined;
+    if (code === 'journal_damaged' && this.flips.any) this.damaged = true;
+    else if (code !== 'storage_failed' || !/EIO|ENOSPC/.test(errorMessage(error))) {
+      this.world.fail(new Error(`stopped without cause: ${errorMessage(error)}`, { cause: error }));
+    }
+  }
+
+  private hear(text: string): void {
+    this.world.trace(`server: ${text}`);
+    this.flips.hear(text);
+  }
+
+  private startSoon(): void {
+    this.world.after(this.world.random.int(5, 150), () => {
+      const life = { alive: true };
+      this.life = life;
+      this.start(life).catch((error) => {
+        if (!life.alive) return;
+        this.diagnose(error);
+        this.kill();
+      });
+    });
+  }
+
+  private async start(life: Life): Promise<void> {
+    const { world } = this;
+    const { settings, checkpointBytes, reserveBytes } = this.plan;
+    const { directory, segmentBytes } = settings.journal;
+    const disk = this.drive.mount(life);
+    const say = (...parts: unknown[]): void => void (life.alive && this.hear(String(parts.at(-1))));
+    if (this.damaged) {
+      this.phase = 'repair';
+      say(JSON.stringify(await repairJournal({ directory, disk })));
+      if (!life.alive) return;
+      world.count('work: repair');
+      this.damaged = false;
+    }
+    this.phase = 'recovery';
+    const broker = await Broker.open({
+      journal: await openJournal({ directory, segmentBytes, reserveBytes, disk, onNotice: say }),
+      settings,
+      checkpointBytes,
+      clock: world.clock(life, () => this.skewMs),
+      log: { debug: () => {}, info: say, warn: say, error: say },
+      epoch: world.random.int(1, 2 ** 32),
+      onFailure: (error) => {
+        if (!life.alive) return;
+        this.diagnose(error);
+        world.spawn(this.restart());
+      },
+    });
+    if (!life.alive) return;
+    this.broker = broker;
+    this.phase = 'serving';
+    world.count('work: start');
+  }
+}

@@ -1,0 +1,63 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtemp, readFile, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { bundle } from '@millrace/build';
+import { expect, onTestFinished, test } from 'vitest';
+
+const MUTANTS = [
+  {
+    without: 'the sync of a commit',
+    file: 'packages/journal/src/file-journal.ts',
+    target: 'await this.#file.sync();',
+    replacement: '',
+    symptom: /lost:|ack undone|at-most-once repeated|stopped without cause: The journal is damaged/,
+  },
+  {
+    without: 'the payload checksum',
+    file: 'packages/journal/src/batch-reader.ts',
+    target: 'checksum(bytes, this.#seed) === header.payloadChecksum',
+    replacement: 'true',
+    symptom: /altered:|never published:|stopped without cause/,
+  },
+  {
+    without: 'the resend check',
+    file: 'apps/server/src/broker/session.ts',
+    target: 'this.context.state.receipts.find(this.identity!, request.id)',
+    replacement: 'undefined',
+    symptom: /stored twice:/,
+  },
+];
+
+/** Bundles the simulator with one piece of the product's source replaced. */
+async function buildMutant({ file, target, replacement }) {
+  const outdir = await mkdtemp(join(tmpdir(), 'millrace-mutant-'));
+  onTestFinished(() => rm(outdir, { recursive: true }));
+  const path = fileURLToPath(new URL(`../../../${file}`, import.meta.url));
+  let replaced = 0;
+  const setup = (build) =>
+    build.onLoad({ filter: /\.ts$/ }, async (loading) => {
+      if (loading.path !== path) return undefined;
+      const pieces = (await readFile(path, 'utf8')).split(target);
+      replaced += pieces.length - 1;
+      return { contents: pieces.join(replacement), loader: 'ts' };
+    });
+  await bundle({
+    entryPoints: [fileURLToPath(new URL('main.ts', import.meta.url))],
+    outdir,
+    outExtension: { '.js': '.mjs' },
+    plugins: [{ name: 'mutate', setup }],
+  });
+  expect(replaced, `places in ${file} that read ${target}`).toBe(1);
+  return (...args) => spawnSync(process.execPath, [join(outdir, 'main.mjs'), ...args], { encoding: 'utf8' });
+}
+
+test.each(MUTANTS)('without $without a seed fails, and the printed command repeats it', async (mutant) => {
+  const run = await buildMutant(mutant);
+  const { status, stdout } = run('--seeds', '300', '--bail');
+  expect(status).toBe(1);
+  const [, failure, args] = /^(Seed \d+ failed: .*)\n.*npm run sim -- (.*)$/ms.exec(stdout.split(/(?<=--verbose)/)[0]);
+  expect(failure).toMatch(mutant.symptom);
+  expect(run(...args.split(' ')).stdout).toContain(failure);
+});

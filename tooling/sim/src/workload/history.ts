@@ -1,0 +1,40 @@
+import type { Connection } from '../world/connection.ts';
+import type { QueueName } from './plan.ts';
+
+export interface Body {
+  /** A message keeps it through dead letters and chained steps. */
+  id: string;
+  key: string;
+  text: string;
+}
+
+export interface Publish {
+  topic: string;
+  body: Body;
+  startedMs: number;
+  status: 'pending' | 'confirmed' | 'refused' | 'unknown';
+  bookmark?: string | null;
+}
+
+export interface Delivery {
+  queue: QueueName;
+  /** The body, as it arrived. */
+  text: string;
+  id: string;
+  bookmark: string;
+  connection: Connection;
+  sentMs: number;
+  /** What the worker asked for, and when. */
+  action?: 'ack' | 'cancel' | 'expire';
+  actedMs?: number;
+  ackConfirmedMs?: number;
+}
+
+/** What the clients did and saw. */
+export class History {
+  /** By id, in order. */
+  readonly publishes = new Map<string, Publish>();
+  readonly deliveries: Delivery[] = [];
+  /** Publishers that have not finished, and calls that are not answered. */
+  busy = 0;
+}

@@ -1,0 +1,54 @@
+import { loadSettings } from '../../../../apps/server/src/config/load-settings.ts';
+import type { Settings } from '../../../../apps/server/src/config/settings.ts';
+import type { Random } from '../world/random.ts';
+
+/** `audit` is a second queue over `jobs`. What is acked in `steps` is published to `results`. */
+export const QUEUES = ['jobs', 'audit', 'steps', 'results', 'dead', 'once'] as const;
+export type QueueName = (typeof QUEUES)[number];
+export const SOW_TOPIC = 'prices';
+
+/** The configuration and the size of one run. */
+export interface Plan {
+  settings: Settings;
+  checkpointBytes: number;
+  reserveBytes: number;
+  leaseMs: number;
+  /** How long publishers work and faults strike. */
+  stormMs: number;
+}
+
+export function drawPlan(random: Random): Plan {
+  const settings = loadSettings({ queues: [...QUEUES], data: '/journal' }, {});
+  const leaseMs = random.pick([150, 400, 1500]);
+  Object.assign(settings.journal, {
+    directory: '/journal',
+    segmentBytes: random.pick([1500, 3000, 8000]),
+    retentionMs: random.pick([null, 100, 100, 800]),
+    sizeBytesMax: random.pick([null, null, 16_000]),
+  });
+  const queue = (name: QueueName) => settings.queues.find((candidate) => candidate.name === name)!;
+  for (const name of QUEUES) {
+    queue(name).leaseMs = name === 'once' ? null : leaseMs;
+    queue(name).fairnessModel = random.pick(['fast', 'round-robin', 'proportional'] as const);
+    queue(name).retryDelayMs = name === 'once' ? null : random.pick([null, null, 40]);
+    queue(name).maxRetryDelayMs = queue(name).retryDelayMs;
+    queue(name).maxDeliveries = null;
+  }
+  queue('once').semantics = 'at-most-once';
+  queue('audit').underlyingTopic = queue('jobs').underlyingTopic;
+  queue('audit').defaultPublishTarget = 'jobs';
+  queue('jobs').maxCancels = random.int(1, 3);
+  queue('jobs').deadLetters = [
+    { topic: 'dead', messageType: 'json', template: null, reasons: ['forced_expire', 'max_cancels'] },
+  ];
+  settings.sowTopics.push({
+    name: SOW_TOPIC,
+    messageType: 'json',
+    keys: ['/key'],
+    preprocessing: [],
+    expiration: 'disabled',
+    durability: 'persistent',
+  });
+  const checkpointBytes = random.pick([1500, 5000]);
+  return { settings, checkpointBytes, reserveBytes: 4096, leaseMs, stormMs: random.int(1000, 3000) };
+}

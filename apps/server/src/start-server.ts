@@ -4,6 +4,7 @@ import { errorMessage, systemClock } from '@millrace/protocol';
 import { serveAdmin } from './admin/admin-server.ts';
 import { Broker } from './broker/broker.ts';
 import { loadSettings, type ServeOptions } from './config/index.ts';
+import { refuseIncompleteBackup } from './incomplete-backup.ts';
 import { createLog, type LogLevel } from './log.ts';
 import { checkReloadable } from './reload.ts';
 import type { Listener } from './transport/listen.ts';
@@ -35,6 +36,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
   for (const notice of settings.notices) log.warn(notice);
 
   const { directory, segmentBytes } = settings.journal;
+  refuseIncompleteBackup(directory);
   const journal = await openJournal({ directory, segmentBytes, onNotice: (text) => log.warn(text) });
   const listeners: Listener[] = [];
   let broker: Broker | undefined;

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import type { Client } from '@millrace/client';
 import { nodeDisk, verifyJournal } from '@millrace/journal';
 import type { Command } from 'commander';
+import { refuseIncompleteBackup, stagingPath } from '../incomplete-backup.ts';
 import { describeFinding } from './describe-finding.ts';
-import { refuseIncompleteBackup, stagingPath } from './incomplete-backup.ts';
 import { byteProgress, counted, withProgress } from './progress.ts';
 import { addClientOptions, type ClientFlags, withClient } from './with-client.ts';
 

@@ -1,8 +1,8 @@
 import { repairJournal, type VerifyReport, verifyJournal } from '@millrace/journal';
 import type { Command } from 'commander';
+import { refuseIncompleteBackup } from '../incomplete-backup.ts';
 import { describeFinding } from './describe-finding.ts';
 import { dumpJournal } from './dump-journal.ts';
-import { refuseIncompleteBackup } from './incomplete-backup.ts';
 import { counted, withProgress } from './progress.ts';
 
 export function addJournal(program: Command): void {

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { startServer } from '../index.ts';
-import { refuseIncompleteBackup } from './incomplete-backup.ts';
 import { repeated } from './option-parsers.ts';
 import { reloadSignal } from './reload-signal.ts';
 import { stopSignal, whenAborted } from './stop-signal.ts';
@@ -29,7 +28,6 @@ export function addServe(program: Command): void {
 async function serve(config: string | undefined, { queue: queues, ...flags }: ServeFlags): Promise<void> {
   const stop = stopSignal();
   const onReload = reloadSignal(stop);
-  if (flags.data) refuseIncompleteBackup(flags.data);
   const server = await startServer({ ...flags, config, queues, logLevel: 'info' });
   process.stdout.write(`admin on ${server.adminUrl}\n${server.urls.map((url) => `listening on ${url}\n`).join('')}`);
   onReload(() => server.reload());

@@ -1,0 +1,21 @@
+<AMPSConfig>
+  <TransactionLog>
+    <JournalSize>4kb</JournalSize>
+    <Retention>${RETENTION}</Retention>
+    <DuplicateWindow>36500d</DuplicateWindow>
+    <Topic><Name>.*</Name><MessageType>json</MessageType></Topic>
+  </TransactionLog>
+  <SOW>
+    <Topic><Name>orders</Name><MessageType>json</MessageType><Key>/id</Key></Topic>
+    <Queue>
+      <Name>work</Name>
+      <MessageType>json</MessageType>
+      <UnderlyingTopic>orders</UnderlyingTopic>
+      <MaxPerSubscriptionBacklog>10</MaxPerSubscriptionBacklog>
+      <Priority>/priority</Priority>
+      <OrderingKey>/customer</OrderingKey>
+      <DeadLetterTopic>dead</DeadLetterTopic>
+    </Queue>
+    <Queue><Name>dead</Name><MessageType>json</MessageType></Queue>
+  </SOW>
+</AMPSConfig>

@@ -38,7 +38,7 @@ export async function recover(place: Omit<Store, 'journalId'>): Promise<Recovere
     segments.push(await createSegment(store, { base: 0, firstSeq: 1, previousTimeMaxMs: -Infinity }));
   }
   const last = segments.at(-1)!;
-  const { lastIndex, soundEnd, nextSeq, syncedTo } = scan(store, last);
+  const { lastIndex, soundEnd, nextSeq, syncedTo, lastCommitStart } = scan(store, last);
 
   const damage = (what: string): Error => damageError(last.path, fileOffset(last, soundEnd), what);
   if (Math.max(syncedTo, unfinished?.base ?? 0) > soundEnd) {
@@ -68,6 +68,7 @@ export async function recover(place: Omit<Store, 'journalId'>): Promise<Recovere
   const file = disk.open(last.path, 'write');
   try {
     if (soundEnd < last.end) await trim(store, names, file, last, soundEnd);
+    rewrite(file, fileOffset(last, lastCommitStart), fileOffset(last, soundEnd));
     // The last process may have died between a write or a rename and its sync.
     await file.sync();
     await disk.syncDirectory(directory);
@@ -82,24 +83,38 @@ export async function recover(place: Omit<Store, 'journalId'>): Promise<Recovere
 function scan(
   store: Store,
   segment: Segment,
-): { lastIndex: SegmentIndex; soundEnd: number; nextSeq: number; syncedTo: number } {
+): { lastIndex: SegmentIndex; soundEnd: number; nextSeq: number; syncedTo: number; lastCommitStart: number } {
   const reader = new BatchReader(store);
   try {
     const lastIndex = new SegmentIndex(segment);
     let soundEnd = segment.base;
     let nextSeq = segment.firstSeq;
+    let lastCommitStart = segment.base;
     while (soundEnd < segment.end) {
       const header = reader.header(segment, soundEnd);
       if (header?.firstSeq !== nextSeq || !reader.payload(segment, header)) break;
       lastIndex.add(header);
       soundEnd = header.end;
       nextSeq += header.count;
+      lastCommitStart = Math.max(lastCommitStart, header.syncedTo);
     }
     let later = reader.searchHeader(segment, soundEnd);
     while (later && later.syncedTo <= soundEnd) later = reader.searchHeader(segment, later.end);
-    return { lastIndex, soundEnd, nextSeq, syncedTo: later?.syncedTo ?? 0 };
+    return { lastIndex, soundEnd, nextSeq, syncedTo: later?.syncedTo ?? 0, lastCommitStart };
   } finally {
     reader.close();
+  }
+}
+
+/** After a failed sync the kernel may show pages that are not on disk, and only a new write makes it try them again. */
+function rewrite(file: DiskFile, from: number, to: number): void {
+  try {
+    for (let at = from; at < to; at += COPY_BYTES) {
+      writeFully(file, [readFully(file, at, Math.min(COPY_BYTES, to - at))], at);
+    }
+  } catch (error) {
+    // A full copy-on-write file system refuses even this, and consumers must still be able to drain it.
+    if (!isDiskFull(error)) throw error;
   }
 }
 

@@ -16,6 +16,8 @@ const SIZE_FACTOR = 4;
 export class Checkpointer {
   /** The size of the last one. */
   bytes = 0;
+  /** The position of the last one that reached the disk. */
+  savedPosition = 0;
   private readonly state: State;
   private readonly clock: Clock;
   private readonly log: Log;
@@ -68,6 +70,9 @@ export class Checkpointer {
     return () => {
       const saving = journal
         .saveCheckpoint(position, parts)
+        .then(() => {
+          this.savedPosition = position;
+        })
         .catch((error) => this.log.warn(`A checkpoint failed, which only slows the next start: ${errorMessage(error)}`))
         .then(() => {
           if (this.saving === saving) this.saving = undefined;

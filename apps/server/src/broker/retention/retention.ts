@@ -110,9 +110,10 @@ export class Retention {
       if (bytes > RESERVE_USE_BYTES_MAX && !state.journal.hasRoomFor(bytes)) break;
       if (generation !== this.generation) return;
       await this.run(carryForward(state, segments[index]!));
-      const snapshot = this.checkpointer.snapshot();
-      this.host.request();
-      const statePosition = await snapshot;
+      const statePosition = await this.snapshot();
+      if (generation !== this.generation) return;
+      // With no checkpoint the snapshot would be the state's only copy, and one flipped bit would cost all of it.
+      if (this.checkpointer.savedPosition < statePosition) await this.snapshot();
       if (generation !== this.generation) return;
       if (!(await this.removeThrough(segments[index]!, statePosition))) break;
       removed = index + 1;
@@ -121,6 +122,12 @@ export class Retention {
     this.exhausted = removed === 0;
     const live = liveBytes.reduce((sum, bytes) => sum + bytes, 0);
     if (this.exhausted) this.restUntilMs = clock.monotonicMs() + REST_MS + live * REST_MS_PER_BYTE;
+  }
+
+  private snapshot(): Promise<number> {
+    const snapshot = this.checkpointer.snapshot();
+    this.host.request();
+    return snapshot;
   }
 
   private async removeThrough({ end }: ClosedSegment, statePosition: number): Promise<boolean> {

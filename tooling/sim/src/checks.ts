@@ -33,6 +33,10 @@ export function* checkDeliveries(history: History, flips: Flips, leaseMs: number
       const bookmarks = new Set(seen.map((delivery) => delivery.bookmark));
       if (bookmark && topic === queue) bookmarks.add(bookmark);
       if (bookmarks.size > 1 && !damaged) yield `stored twice: ${id} is in ${queue} as ${[...bookmarks].join(' and ')}`;
+      // A repeated ack is confirmed with no record of its own, so it rests on the batch of the first.
+      const ackDamaged = seen.some(
+        ({ action, actedMs, answeredMs }) => action === 'ack' && flips.costRecord(actedMs!, answeredMs ?? Infinity),
+      );
       for (const [index, later] of seen.entries()) {
         for (const earlier of seen.slice(0, index)) {
           if (earlier.bookmark !== later.bookmark) continue;
@@ -40,7 +44,7 @@ export function* checkDeliveries(history: History, flips: Flips, leaseMs: number
           const times = `${id} left ${queue} at ${sentMs} and at ${later.sentMs} ms`;
           if (queue === 'once') {
             if (!flips.costRecord(startedMs, sentMs)) yield `at-most-once repeated: ${times}`;
-          } else if (later.sentMs > ackConfirmedMs && !flips.costRecord(actedMs, ackConfirmedMs)) {
+          } else if (later.sentMs > ackConfirmedMs && !ackDamaged) {
             yield `ack undone: ${times}, though an ack was confirmed at ${ackConfirmedMs}`;
           } else if (later.sentMs < Math.min(actedMs, sentMs + leaseMs, earlier.connection.serverEndedMs)) {
             yield `two live leases: ${times}`;

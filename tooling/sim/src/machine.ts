@@ -8,6 +8,9 @@ import { Connection } from './world/connection.ts';
 import { Drive } from './world/drive.ts';
 import type { Life, World } from './world/world.ts';
 
+/** A run flips at most one bit, so a second repair means that the first did not do its job. */
+const REPAIRS_MAX = 1;
+
 /** The server's machine, and the operator who restarts and repairs it. */
 export class Machine {
   readonly drive: Drive;
@@ -20,6 +23,8 @@ export class Machine {
   private life: Life = { alive: false };
   private broker: Broker | undefined;
   private damaged = false;
+  private repairs = 0;
+  private lastError = '';
 
   constructor(world: World, plan: Plan) {
     this.world = world;
@@ -69,7 +74,8 @@ export class Machine {
 
   /** Only a fault may stop the server, and only a flipped bit may damage its journal. */
   diagnose(error: unknown): void {
-    this.hear(errorMessage(error));
+    this.lastError = errorMessage(error);
+    this.hear(this.lastError);
     const code = error instanceof MillraceError ? error.code : undefined;
     if (code === 'journal_damaged' && this.flips.any) this.damaged = true;
     else if (code !== 'storage_failed' || !/EIO|ENOSPC/.test(errorMessage(error))) {
@@ -106,6 +112,7 @@ export class Machine {
       if (!life.alive) return;
       world.count('work: repair');
       this.damaged = false;
+      if (++this.repairs > REPAIRS_MAX) world.fail(new Error(`not repaired: ${this.lastError}`));
     }
     this.phase = 'recovery';
     const broker = await Broker.open({

@@ -18,6 +18,9 @@ const options = new Command('npm run sim --')
   .parse()
   .opts<{ seeds: number; from: number; seed?: number; verbose?: true; bail?: true }>();
 
+// A trace is often piped into a reader that stops early.
+process.stdout.on('error', () => process.exit(1));
+
 const first = options.seed ?? options.from;
 const wanted = options.seed === undefined ? options.seeds : 1;
 const totals = new Map<string, number>();

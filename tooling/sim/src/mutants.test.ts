@@ -23,8 +23,8 @@ const MUTANTS = [
   },
   {
     without: 'the resend check',
-    file: 'apps/server/src/broker/session.ts',
-    target: 'this.context.state.receipts.find(this.identity!, request.id)',
+    file: 'apps/server/src/broker/requests.ts',
+    target: 'this.context.state.receipts.find(this.caller.identity, request.id)',
     replacement: 'undefined',
     symptom: /stored twice:/,
   },

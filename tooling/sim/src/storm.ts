@@ -11,6 +11,7 @@ export class Storm {
   private readonly machine: Machine;
   /** For each target, how many more of its disk operations pass before the crash. */
   private readonly aims = new Map<Target, number>();
+  private skewMaxMs = 0;
   private lastTarget: Target = 'a commit';
 
   constructor(world: World, machine: Machine) {
@@ -32,6 +33,8 @@ export class Storm {
       if (faults.length > 0) random.pick(faults)();
       await world.sleep(random.int(1, gapMs));
     }
+    // Retry delays follow the wall clock, so one that has gone back is a fault that has not stopped.
+    this.machine.skewMs = this.skewMaxMs;
     this.aims.clear();
     drive.failing.clear();
     drive.capacityBytes = capacityBytes;
@@ -72,6 +75,7 @@ export class Storm {
       strike('stalled', (connection) => connection.stall(random.pick(['up', 'down']), random.pick([50, 500, 4000]))),
       () => {
         machine.skewMs += random.pick([-1, 1]) * random.pick([50, 2000, 3_600_000]);
+        this.skewMaxMs = Math.max(this.skewMaxMs, machine.skewMs);
         world.count('fault: clock step', `to ${machine.skewMs}`);
       },
       () => {

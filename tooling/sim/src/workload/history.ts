@@ -27,6 +27,7 @@ export interface Delivery {
   /** What the worker asked for, and when. */
   action?: 'ack' | 'cancel' | 'expire';
   actedMs?: number;
+  answeredMs?: number;
   ackConfirmedMs?: number;
 }
 

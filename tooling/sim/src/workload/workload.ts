@@ -117,6 +117,7 @@ export class Workload {
     const { status } = await (output
       ? message.ack({ publish: [{ topic: 'results', data: output.body }] })
       : message[action]());
+    delivery.answeredMs = world.nowMs;
     if (status === 'done' && action === 'ack') delivery.ackConfirmedMs = world.nowMs;
     world.count(`work: ${output ? 'ack-and-publish' : action} ${status}`, `${id} in ${queue}`);
   }

@@ -1,0 +1,79 @@
+import { openJournal, repairJournal } from '@millrace/journal';
+import { expect, test } from 'vitest';
+import { openClient } from '../../../packages/client/src/open-client.ts';
+import { Machine } from './machine.ts';
+import { drawPlan, SOW_TOPIC } from './workload/plan.ts';
+import { Drive } from './world/drive.ts';
+import { World } from './world/world.ts';
+
+const SEEDS = [1, 2, 3, 4, 5, 6];
+
+test.each(SEEDS)('what recovery counts as durable is so, even after a sync failed in recovery: seed %i', (seed) => {
+  const world = new World(seed);
+  const drive = new Drive(world);
+  const open = (life = { alive: true }) =>
+    openJournal({ directory: '/j', segmentBytes: 4096, disk: drive.mount(life) });
+  const story = async () => {
+    const life = { alive: true };
+    const first = await open(life);
+    first.append({ count: 1, timeMs: 0, payload: Buffer.from('unsynced') });
+    drive.onOperation = (operation) => {
+      life.alive &&= operation !== 'sync';
+    };
+    void first.commit();
+    await world.sleep(100);
+    drive.failing.add('sync');
+    await expect(open()).rejects.toMatchObject({ code: 'storage_failed' });
+    expect((await open()).nextSeq).toBe(2);
+    drive.losePower();
+    expect((await open()).nextSeq).toBe(2);
+  };
+  return world.run(story());
+});
+
+test.each(SEEDS)('with no checkpoint, damage to the snapshot that retention wrote costs nothing: seed %i', (seed) => {
+  const world = new World(seed);
+  const plan = drawPlan(world.random);
+  Object.assign(plan.settings.journal, { segmentBytes: 1500, retentionMs: 100, sizeBytesMax: null });
+  const machine = new Machine(world, plan);
+  const { drive } = machine;
+  drive.onOperation = (operation, path) => {
+    if (operation === 'rename' && path.endsWith('checkpoint')) drive.failing.add('rename');
+  };
+  const story = async () => {
+    const client = await openClient(machine.platform('client'), 'ws://sim');
+    await client.publish(SOW_TOPIC, { key: 'old' });
+    await client.subscribe('once', { maxBacklog: 1 });
+    await client.publish('once', { text: 'x'.repeat(2000) });
+    await world.sleep(3000);
+    const segments = [...drive.files]
+      .filter(([path]) => path.endsWith('.segment'))
+      .sort(([a], [b]) => (a < b ? -1 : 1));
+    expect(Number.parseInt(segments[0][0].split('/').at(-1), 10)).toBeGreaterThan(0);
+    const [, last] = segments.at(-1);
+    last.flip(last.cached.lastIndexOf('snapshot'), 0);
+    machine.losePower();
+    await world.sleep(1000);
+    const records = [];
+    for await (const { data } of client.sow(SOW_TOPIC)) records.push(data);
+    expect(records).toEqual([{ key: 'old' }]);
+  };
+  return world.run(story());
+});
+
+test("a flipped bit in a segment's version is damage, and its repair loses nothing", () => {
+  const world = new World(1);
+  const drive = new Drive(world);
+  const place = { directory: '/j', segmentBytes: 4096, disk: drive.mount({ alive: true }) };
+  const story = async () => {
+    const journal = await openJournal(place);
+    journal.append({ count: 1, timeMs: 0, payload: Buffer.from('kept') });
+    await journal.commit();
+    await journal.close();
+    drive.files.get(`/j/${'0'.repeat(20)}.segment`).flip(8, 3);
+    await expect(openJournal(place)).rejects.toMatchObject({ code: 'journal_damaged' });
+    await repairJournal(place);
+    expect(Buffer.from((await openJournal(place)).find(1).payload).toString()).toBe('kept');
+  };
+  return world.run(story());
+});

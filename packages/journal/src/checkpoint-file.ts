@@ -3,15 +3,8 @@ import type { Disk, DiskFile } from './disk/disk.ts';
 import { readFully, systemCode, withFile, writeAtomically, writeFully } from './disk/file-io.ts';
 import { storageError, versionError } from './errors.ts';
 import type { CopySource } from './file-copy.ts';
-import { checksum, FORMAT_VERSION, readUint64, seal, writeUint64 } from './format/fields.ts';
-import {
-  FIELDS_OFFSET,
-  isSoundHeader,
-  journalIdOf,
-  startHeader,
-  VERSION_OFFSET,
-  versionOf,
-} from './format/file-header.ts';
+import { checksum, readUint64, seal, writeUint64 } from './format/fields.ts';
+import { FIELDS_OFFSET, foreignVersionOf, isSoundHeader, journalIdOf, startHeader } from './format/file-header.ts';
 import type { Checkpoint } from './journal.ts';
 import type { Store } from './store.ts';
 
@@ -140,13 +133,8 @@ function withCheckpoint<T>(disk: Disk, directory: string, use: (file: DiskFile, 
 
 function readHeader(file: DiskFile, path: string): CheckpointHeader | undefined {
   const bytes = readFully(file, 0, HEADER_BYTES);
-  const version = versionOf(bytes, MAGIC);
-  if (version !== undefined && version !== FORMAT_VERSION) {
-    // If the checksum fits our own version, this is our file with a flipped bit, and can be rebuilt.
-    bytes.writeUInt32LE(FORMAT_VERSION, VERSION_OFFSET);
-    if (isSoundHeader(bytes, MAGIC, HEADER_BYTES)) return undefined;
-    throw versionError(path, version);
-  }
+  const version = foreignVersionOf(bytes, MAGIC);
+  if (version !== undefined) throw versionError(path, version);
   if (!isSoundHeader(bytes, MAGIC, HEADER_BYTES)) return undefined;
   return {
     journalId: journalIdOf(bytes),

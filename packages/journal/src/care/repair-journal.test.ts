@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { unpack } from '@millrace/protocol';
 import { expect, test } from 'vitest';
+import { seal } from '../format/fields.ts';
 import { nodeDisk, repairJournal, scanJournal, verifyJournal } from '../index.ts';
 import { fixture, flipBit, watchedDisk } from '../testing/fixture.ts';
 
@@ -110,7 +111,9 @@ test('an unknown version, a locked journal and a missing directory are refused',
   await expect(repairJournal(place)).rejects.toMatchObject({ code: 'journal_locked' });
   await lock.release();
   const [file] = place.files('.segment');
-  writeFileSync(file, readFileSync(file).fill(2, 8, 9));
+  const bytes = readFileSync(file).fill(2, 8, 9);
+  seal(bytes.subarray(0, 56));
+  writeFileSync(file, bytes);
   const before = place.snapshot();
   await expect(repairJournal(place)).rejects.toMatchObject({ code: 'unsupported_version' });
   expect(place.snapshot()).toEqual(before);

@@ -14,9 +14,18 @@ export function startHeader(magic: string, journalId: Buffer, length: number): B
 }
 
 /** Undefined if the file does not get as far as stating one. No format has version 0. */
-export function versionOf(bytes: Buffer, magic: string): number | undefined {
+function versionOf(bytes: Buffer, magic: string): number | undefined {
   if (bytes.length < ID_OFFSET || bytes.toString('latin1', 0, VERSION_OFFSET) !== magic) return undefined;
   return bytes.readUInt32LE(VERSION_OFFSET) || undefined;
+}
+
+/** The version that a header states, if it is not ours. One whose checksum fits our version is ours, and damaged. */
+export function foreignVersionOf(bytes: Buffer, magic: string): number | undefined {
+  const version = versionOf(bytes, magic);
+  if (version === undefined || version === FORMAT_VERSION) return undefined;
+  const ours = Buffer.from(bytes);
+  ours.writeUInt32LE(FORMAT_VERSION, VERSION_OFFSET);
+  return isSealed(ours) ? undefined : version;
 }
 
 export function isSoundHeader(bytes: Buffer, magic: string, length: number): boolean {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { versionError } from '../errors.ts';
-import { FORMAT_VERSION, readUint64, seal, writeUint64 } from './fields.ts';
-import { FIELDS_OFFSET, isSoundHeader, journalIdOf, startHeader, versionOf } from './file-header.ts';
+import { readUint64, seal, writeUint64 } from './fields.ts';
+import { FIELDS_OFFSET, foreignVersionOf, isSoundHeader, journalIdOf, startHeader } from './file-header.ts';
 
 export const SEGMENT_HEADER_BYTES = 56;
 const MAGIC = 'MILLRSEG';
@@ -46,8 +46,8 @@ export function decodeSegmentHeader(
   path: string,
   fileBytes: number,
 ): { segment: Segment; journalId: Buffer } | undefined {
-  const version = versionOf(bytes, MAGIC);
-  if (version !== undefined && version !== FORMAT_VERSION) throw versionError(path, version);
+  const version = foreignVersionOf(bytes.subarray(0, SEGMENT_HEADER_BYTES), MAGIC);
+  if (version !== undefined) throw versionError(path, version);
   if (!isSoundHeader(bytes, MAGIC, SEGMENT_HEADER_BYTES)) return undefined;
   const base = readUint64(bytes, FIELDS_OFFSET);
   const segment = {

@@ -43,8 +43,8 @@ test.each(SEEDS)('with no checkpoint, damage to the snapshot that retention wrot
   const story = async () => {
     const client = await openClient(machine.platform('client'), 'ws://sim');
     await client.publish(SOW_TOPIC, { key: 'old' });
-    await client.subscribe('once', { maxBacklog: 1 });
-    await client.publish('once', { text: 'x'.repeat(2000) });
+    await client.subscribe('once', { maxBacklog: 20 });
+    for (let n = 0; n < 10; n++) await client.publish('once', { text: 'x'.repeat(2000) });
     await world.sleep(3000);
     const segments = [...drive.files]
       .filter(([path]) => path.endsWith('.segment'))

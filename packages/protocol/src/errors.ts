@@ -23,6 +23,7 @@ export const ERROR_CODES = {
   superseded: 'refused',
   shutting_down: 'refused',
   storage_full: 'refused',
+  overtaken: 'refused',
   journal_locked: 'refused',
   journal_damaged: 'refused',
   buffer_full: 'refused',

@@ -41,8 +41,7 @@ export function publishChecked(context: Context, caller: Caller, messages: Messa
 }
 
 function checkRoom(context: Context, caller: Caller, messages: Messages): void {
-  const { journaled, sow } = context.topics.get(caller.type, messages.topic);
-  if (journaled || sow?.stored.persistent) context.checkRoom(weigh(messages));
+  if (context.topics.get(caller.type, messages.topic).stored) context.checkRoom(weigh(messages));
 }
 
 /** Throws if `publish` would refuse any of the messages. */
@@ -130,7 +129,7 @@ function storeAccepted(context: Context, topic: Topic, given: MessagesRecord, ac
     options: (stamp ?? given.options) && accepted.map(({ index }) => ({ ...stamp, ...source.optionsOf(index) })),
     hidden: journaled ? undefined : true,
   };
-  const run = announce(context, record, journaled || sow?.stored.persistent === true);
+  const run = announce(context, record, topic.stored);
   if (!sow) return run;
   for (const [offset, { key, subject }] of accepted.entries()) {
     sow.stored.put(run, run.first + offset, key!, subject!);

@@ -32,11 +32,18 @@ export class Requests {
 
   /** Throws if the request is refused. */
   carryOut(request: Request): void {
+    const { receipts } = this.context.state;
     const resendable = 'floor' in request && request.floor !== undefined;
-    const earlier = resendable ? this.context.state.receipts.find(this.caller.identity, request.id) : undefined;
+    const earlier = resendable ? receipts.find(this.caller.identity, request.id) : undefined;
     if (earlier === 'stale') {
       const message = `Request ${request.id} is below this client's floor, so it is not done again.`;
       throw new MillraceError('outcome_unknown', message);
+    }
+    // A refusal leaves no receipt. If it was lost, storing the resend now would put it after later publishes.
+    if (resendable && !earlier && this.stores(request) && receipts.isOvertaken(this.caller.identity, request.id)) {
+      const message =
+        'This publish was refused before a connection was lost, most likely for lack of room. Send it again.';
+      throw new MillraceError('overtaken', message);
     }
     const answer = earlier ?? this.answer(request);
     if (answer === earlier) this.outbox.add(earlier);
@@ -91,8 +98,12 @@ export class Requests {
     const { floor } = request;
     const receipt = { kind: 'receipt', client: this.caller.identity, floor, timeMs: clock.wallMs(), reply } as const;
     // With nothing to sync, the request stored nothing, so after a restart there is no copy to double.
-    if (state.writer.open) state.commit(receipt);
+    if (state.writer.open || this.stores(request)) state.commit(receipt);
     else state.receipts.keep(receipt);
+  }
+
+  private stores(request: Request): boolean {
+    return request.op === 'publish' && this.context.topics.get(this.caller.type, request.topic).stored;
   }
 
   private startJob(request: Request, work: Work<Answer>): void {

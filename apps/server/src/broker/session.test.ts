@@ -24,6 +24,16 @@ describe('resends', () => {
     },
   );
 
+  test('a publish that was refused is not stored by a resend after later ones', async () => {
+    const fixture = await serve(QUEUE);
+    const first = await rawClient(fixture.url, { client: 'one' });
+    await first.ask(rawPublish(2, 'q', ['2'], { floor: 1 }));
+    await fixture.restart();
+    const second = await rawClient(fixture.url, { client: 'one' });
+    expect(await second.ask(rawPublish(1, 'q', ['1'], { floor: 1 }))).toMatchObject({ code: 'overtaken' });
+    expect(await waiting(fixture, 'q')).toEqual([2]);
+  });
+
   test('two clients with one name are told apart', async () => {
     const fixture = await serve(QUEUE);
     for (const n of [1, 2]) await (await fixture.connect({ name: 'twin' })).publish('q', n);

@@ -24,6 +24,8 @@ export interface Topic {
   target: string;
   /** Whether `target` is journaled. A view is, if a queue covers it. */
   journaled: boolean;
+  /** Whether a publish to it goes to disk, as it also does for a persistent SOW topic. */
+  stored: boolean;
   queue: ConfiguredQueue | undefined;
   /** The SOW topic that `target` is. */
   sow: ConfiguredSowTopic | undefined;
@@ -93,7 +95,7 @@ export class Topics {
       : this.journaled.some(({ messageType, matches }) => messageType === type && matches(target));
     const named = this.journaled.some((entry) => entry.exact && entry.messageType === type && entry.matches(name));
     if (!queue && !sow && !view && !named) this.refuseOtherType(type, name);
-    return { name, target, journaled, queue, sow, view };
+    return { name, target, journaled, stored: journaled || sow?.stored.persistent === true, queue, sow, view };
   }
 
   /** A journal pattern such as `.*` reserves no name for its type, but a queue's pattern does. */

@@ -10,6 +10,7 @@ const REPLIES_MAX = 100_000;
 interface ClientReceipts {
   floor: number;
   timeMs: number;
+  lastId: number;
   replies: Map<number, Ok>;
 }
 
@@ -22,7 +23,8 @@ export class Receipts {
 
   constructor(saved: SavedReceipts = []) {
     for (const [client, floor, timeMs, replies] of saved) {
-      this.clients.set(client, { floor, timeMs, replies: new Map(replies.map((reply) => [reply.id, reply])) });
+      const lastId = replies.reduce((last, { id }) => Math.max(last, id), 0);
+      this.clients.set(client, { floor, timeMs, lastId, replies: new Map(replies.map((reply) => [reply.id, reply])) });
     }
   }
 
@@ -36,11 +38,18 @@ export class Receipts {
     return receipts && id < receipts.floor ? 'stale' : receipts?.replies.get(id);
   }
 
+  /** Whether the client has had a later request carried out. */
+  isOvertaken(client: string, id: number): boolean {
+    const receipts = this.clients.get(client);
+    return receipts !== undefined && id < receipts.lastId;
+  }
+
   keep({ client, floor, timeMs, reply }: ReceiptRecord): void {
-    const receipts = this.clients.get(client) ?? { floor, timeMs, replies: new Map<number, Ok>() };
+    const receipts = this.clients.get(client) ?? { floor, timeMs, lastId: 0, replies: new Map<number, Ok>() };
     this.clients.delete(client);
     this.clients.set(client, receipts);
     receipts.timeMs = timeMs;
+    receipts.lastId = Math.max(receipts.lastId, reply.id);
     receipts.floor = Math.max(receipts.floor, floor);
     receipts.replies.set(reply.id, reply);
     for (const id of receipts.replies.keys()) {

@@ -73,7 +73,12 @@ export class Workload {
       publish.bookmark = (await client.publish(topic, body)).bookmark;
       publish.status = 'confirmed';
     } catch (error) {
-      if (!(error instanceof MillraceError && (error.code === 'storage_full' || error.outcome === 'unknown')))
+      if (
+        !(
+          error instanceof MillraceError &&
+          (error.code === 'storage_full' || error.code === 'overtaken' || error.outcome === 'unknown')
+        )
+      )
         throw error;
       publish.status = error.outcome;
     }

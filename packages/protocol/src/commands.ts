@@ -27,6 +27,8 @@ export interface Hello {
   name?: string;
   messageType: MessageType;
   heartbeatMs?: number;
+  user?: string;
+  password?: string;
 }
 
 interface Numbered {

@@ -2,6 +2,10 @@
 export interface Link {
   /** Where it comes from, for logs. */
   readonly address: string;
+  /** The host alone. Failed logons are counted by it. */
+  readonly host?: string;
+  /** The common name in the client's verified certificate, if it showed one. */
+  readonly certificateName?: string;
   /** `onWritten` is called when the frame has left this process, or never will. */
   send(frame: Uint8Array, onWritten: () => void): void;
   /** Stops and restarts the flow of frames from the client. */

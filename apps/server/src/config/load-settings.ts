@@ -4,6 +4,7 @@ import { checkQueues } from './check-queues.ts';
 import { flagPlace } from './config-error.ts';
 import { checkDeadLetterTopics } from './dead-letter-topics.ts';
 import { merged, value } from './fields.ts';
+import { DEFAULT_LIMITS } from './limits.ts';
 import { linkDefinitions } from './link-definitions.ts';
 import { checkListeners, type Listener, readAdmin, readTransports } from './listeners.ts';
 import { servedFilter } from './message-types.ts';
@@ -112,8 +113,11 @@ export function loadSettings(options: ServeOptions, env: Variables = process.env
   if (report.problemCount > 0) throw report.toError();
   return {
     name,
-    transports: transports.map((transport) => ({ name: transport.name, ...transport.address })),
-    admin: admin.address,
+    transports: transports.map((transport) => ({ name: transport.name, ...transport.address, tls: null })),
+    admin: { ...admin.address, tls: null },
+    users: null,
+    allowedOrigins: [],
+    limits: DEFAULT_LIMITS,
     journal,
     queues: definitions.queues.map((queue) => queue.settings),
     sowTopics: definitions.sowTopics.map((topic) => topic.settings),

@@ -1,11 +1,17 @@
 import type { DropReason, MessageType } from '@millrace/protocol';
+import type { Limits } from './limits.ts';
 
 /** All that a server runs on, once the file and the flags are read and checked. Plain data: `null` means none. */
 export interface Settings {
   name: string;
   /** At least one. */
   transports: TransportSettings[];
-  admin: Address;
+  admin: Address & { tls: TlsSettings | null };
+  /** With `null`, everyone may do everything. */
+  users: UserSettings[] | null;
+  /** Web pages from these origins, such as `https://app.example.com`, may connect, besides those on localhost. */
+  allowedOrigins: string[];
+  limits: Limits;
   journal: JournalSettings;
   queues: QueueSettings[];
   sowTopics: SowTopicSettings[];
@@ -22,6 +28,30 @@ export interface Address {
 
 export interface TransportSettings extends Address {
   name: string;
+  tls: TlsSettings | null;
+}
+
+/** Absolute paths of PEM files. */
+export interface TlsSettings {
+  certificateFile: string;
+  privateKeyFile: string;
+  /** With this, a client must show a certificate that one of these authorities signed. */
+  clientAuthorityFile: string | null;
+}
+
+export interface UserSettings {
+  name: string;
+  /** Never to be printed. A `hash` is as `millrace hash-password` makes it. */
+  password: { kind: 'plain' | 'hash'; text: string };
+  read: GrantSettings[];
+  write: GrantSettings[];
+  admin: boolean;
+}
+
+export interface GrantSettings {
+  /** A regex here must match the whole name. */
+  topic: TopicPattern;
+  filter: string | null;
 }
 
 /** An exact topic name, or an unanchored RE2 pattern. */

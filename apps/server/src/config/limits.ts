@@ -1,0 +1,28 @@
+import { EXPRESSION_BYTES_MAX, EXPRESSION_DEPTH_MAX } from '@millrace/expression';
+import { FRAME_BYTES_MAX, MESSAGE_BYTES_MAX, TOPIC_LENGTH_MAX } from '@millrace/protocol';
+
+/** Each limit's element in `<Limits>`, which a refusal names, and its default. */
+export const LIMITS = {
+  messageBytes: { element: 'MaxMessageSize', default: MESSAGE_BYTES_MAX },
+  frameBytes: { element: 'MaxFrameSize', default: FRAME_BYTES_MAX },
+  expressionBytes: { element: 'MaxExpressionLength', default: EXPRESSION_BYTES_MAX },
+  expressionDepth: { element: 'MaxExpressionDepth', default: EXPRESSION_DEPTH_MAX },
+  bodyDepth: { element: 'MaxBodyDepth', default: 256 },
+  topicLength: { element: 'MaxTopicLength', default: TOPIC_LENGTH_MAX },
+  subscriptions: { element: 'MaxSubscriptions', default: 10_000 },
+  connections: { element: 'MaxConnections', default: 20_000 },
+  groups: { element: 'MaxGroups', default: 250_000 },
+  logonMs: { element: 'LogonTimeout', default: 10_000 },
+  readerBytes: { element: 'MaxReaderBuffer', default: 64 * 1024 * 1024 },
+} as const;
+
+export type Limits = Record<keyof typeof LIMITS, number>;
+
+export const DEFAULT_LIMITS = Object.fromEntries(
+  Object.entries(LIMITS).map(([name, limit]) => [name, limit.default]),
+) as Limits;
+
+/** Such as `the limit of 1024 (MaxTopicLength)`. */
+export function nameLimit(limits: Limits, name: keyof Limits): string {
+  return `the limit of ${limits[name]} (${LIMITS[name].element})`;
+}

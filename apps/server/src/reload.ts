@@ -5,8 +5,8 @@ import type { Settings } from './config/settings.ts';
 /** What a running server is bound to. */
 const FIXED: Record<string, (settings: Settings) => unknown> = {
   'the journal directory': ({ journal }) => journal.directory,
-  'the transports': ({ transports }) => transports.map(({ host, port }) => ({ host, port })),
-  'the admin address': ({ admin: { host, port } }) => ({ host, port }),
+  'the transports': ({ transports }) => transports.map(({ host, port, tls }) => [host, port, tls === null]),
+  'the admin address': ({ admin: { host, port, tls } }) => [host, port, tls === null],
 };
 
 /** Throws `bad_config` if going from one to the other needs a restart. */

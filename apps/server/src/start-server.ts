@@ -4,13 +4,14 @@ import { errorMessage, systemClock } from '@millrace/protocol';
 import { serveAdmin } from './admin/admin-server.ts';
 import { Broker } from './broker/broker.ts';
 import { loadSettings, type ServeOptions } from './config/index.ts';
+import type { SecurityHooks } from './entitlements/hooks.ts';
 import { refuseIncompleteBackup } from './incomplete-backup.ts';
 import { createLog, type LogLevel } from './log.ts';
 import { checkReloadable } from './reload.ts';
 import type { Listener } from './transport/listen.ts';
 import { serveWebSocket } from './transport/websocket.ts';
 
-export interface ServerOptions extends ServeOptions {
+export interface ServerOptions extends ServeOptions, SecurityHooks {
   /** The least severity that is logged to standard error. The default is `warn`. */
   logLevel?: LogLevel;
 }
@@ -32,7 +33,8 @@ export interface Server extends AsyncDisposable {
 /** Runs a server in this process. It resolves once the journal is recovered and every port is open. */
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
   const log = createLog(options.logLevel ?? 'warn');
-  const settings = loadSettings(options);
+  const load = () => loadSettings(options, process.env, { externalAuthentication: options.authenticate !== undefined });
+  const settings = load();
   for (const notice of settings.notices) log.warn(notice);
 
   const { directory, segmentBytes } = settings.journal;
@@ -70,7 +72,15 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
   };
 
   try {
-    broker = await Broker.open({ journal, settings, clock: systemClock, log, epoch: randomInt(1, 2 ** 48), onFailure });
+    broker = await Broker.open({
+      journal,
+      settings,
+      clock: systemClock,
+      hooks: options,
+      log,
+      epoch: randomInt(1, 2 ** 48),
+      onFailure,
+    });
     listeners.push(await serveAdmin(settings.admin, broker));
     for (const transport of settings.transports) listeners.push(await serveWebSocket(transport, broker, log));
   } catch (error) {
@@ -79,7 +89,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
   }
   const reload = async (): Promise<void> => {
     try {
-      const next = loadSettings(options);
+      const next = load();
       checkReloadable(settings, next);
       await broker.reload(next);
       for (const notice of next.notices) log.warn(notice);

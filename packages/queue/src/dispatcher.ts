@@ -56,7 +56,9 @@ export class Dispatcher {
     const seq = queue.contents.barriers.first();
     if (seq === NONE || seq !== queue.contents.members.first() || queue.leases.size > 0) return;
     if (queue.seats.size === 0 || !queue.available.has(seq)) return;
-    const wanting = queue.seats.subscribers.filter(({ selector }) => selector?.matches(seq, now.wallMs) ?? true);
+    const wanting = queue.seats.subscribers.filter(
+      ({ selectorFor }) => selectorFor(queue)?.matches(seq, now.wallMs) ?? true,
+    );
     if (!wanting.every(({ sink }) => sink.ready)) return;
     for (const subscriber of wanting) {
       const lease = this.host.openLease(queue, subscriber);

@@ -1,7 +1,6 @@
 import { advance, dueInMs } from './advance.ts';
 import type { SavedContents } from './contents.ts';
 import type { QueueFact } from './facts.ts';
-import type { Selector } from './lane.ts';
 import { Lease } from './lease-table.ts';
 import { NONE } from './packed/seq-set.ts';
 import { Queue, type QueueHost } from './queue.ts';
@@ -63,12 +62,17 @@ export class QueueEngine {
   }
 
   /** Subscribes, or replaces a subscription in one step. The leases that it holds stay. */
-  subscribe(subscriber: Subscriber, queues: readonly Queue[], requestedBacklog: number, selector?: Selector): void {
+  subscribe(
+    subscriber: Subscriber,
+    queues: readonly Queue[],
+    requestedBacklog: number,
+    selectorFor: Subscriber['selectorFor'] = () => undefined,
+  ): void {
     // A barrier may have been waiting for it in a queue that it leaves.
     this.wake(subscriber);
-    subscriber.selector = selector;
+    subscriber.selectorFor = selectorFor;
     for (const queue of subscriber.queues) if (!queues.includes(queue)) queue.seats.delete(subscriber);
-    for (const queue of queues) queue.seats.add(subscriber);
+    for (const queue of queues) queue.seats.add(subscriber, selectorFor(queue));
     subscriber.queues = queues;
     subscriber.requestedBacklog = requestedBacklog;
     subscriber.grantBacklog();

@@ -279,7 +279,7 @@ describe('filters', () => {
     rig.publish(queue, 100_000);
     const settled = rig.subscribe(queue, 1, (seq) => seq > 100_000);
     const fresh = rig.subscribe([]);
-    rig.engine.subscribe(fresh.subscriber, [queue], 1, { key: 'fresh', matches: (seq) => seq === 100_000 });
+    rig.engine.subscribe(fresh.subscriber, [queue], 1, () => ({ key: 'fresh', matches: (seq) => seq === 100_000 }));
     queue.enqueue(100_001, 1);
     rig.engine.round(rig.now);
     expect([settled.got, fresh.got]).toEqual([[100_001], []]);

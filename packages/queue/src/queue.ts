@@ -66,7 +66,7 @@ export class Queue {
   /** Works out the order of delivery afresh, after older messages have come in or traits have changed. */
   reorder(): void {
     this.availability.reorder();
-    for (const subscriber of this.seats.subscribers) this.seats.add(subscriber);
+    for (const subscriber of this.seats.subscribers) this.seats.add(subscriber, subscriber.selectorFor(this));
     this.host.stir(this);
   }
 

@@ -1,6 +1,6 @@
 import type { Availability } from './availability.ts';
 import type { Contents } from './contents.ts';
-import type { Lane } from './lane.ts';
+import type { Lane, Selector } from './lane.ts';
 import { NONE } from './packed/seq-set.ts';
 import type { QueueRules } from './rules.ts';
 import type { Subscriber } from './subscriber.ts';
@@ -35,9 +35,9 @@ export class Seats {
   }
 
   /** Seats a subscriber, or moves it to the lane of its new filter. */
-  add(subscriber: Subscriber): void {
+  add(subscriber: Subscriber, selector: Selector | undefined): void {
     // Joined before the old seat goes, so that a lane that stays keeps what it has found.
-    const lane = subscriber.selector && this.availability.joinLane(subscriber.selector);
+    const lane = selector && this.availability.joinLane(selector);
     this.delete(subscriber);
     this.seats.push({ subscriber, lane });
   }

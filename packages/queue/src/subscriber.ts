@@ -22,7 +22,8 @@ export class Subscriber {
   readonly client: Client;
   readonly sink: Sink;
   queues: readonly Queue[] = [];
-  selector: Selector | undefined;
+  /** Its filter on each of its queues, if it has one there. */
+  selectorFor: (queue: Queue) => Selector | undefined = () => undefined;
   requestedBacklog = 1;
   /** The number of messages that it holds. After a replace this may exceed `backlog`, or stem from other queues. */
   leased = 0;

@@ -1,6 +1,9 @@
 import type { Journal } from '@millrace/journal';
 import { type Clock, MillraceError } from '@millrace/protocol';
+import { nameLimit } from '../config/limits.ts';
 import type { Settings } from '../config/settings.ts';
+import { Gate } from '../entitlements/gate.ts';
+import type { SecurityHooks } from '../entitlements/hooks.ts';
 import type { Log } from '../log.ts';
 import { CHECKPOINT_BYTES, Checkpointer } from '../state/checkpointer.ts';
 import { planQueues, type QueuePlan } from '../state/define-queues.ts';
@@ -9,7 +12,7 @@ import { configure } from './configure.ts';
 import type { Context } from './context.ts';
 import { endStep } from './end-step.ts';
 import { LeaseTokens } from './lease-tokens.ts';
-import type { Link, LinkListener } from './link.ts';
+import { type Link, type LinkListener, refuseLink } from './link.ts';
 import { LiveTopics } from './live-topics.ts';
 import { Loop } from './loop.ts';
 import { Retention } from './retention/retention.ts';
@@ -26,6 +29,7 @@ export interface BrokerOptions {
   log: Log;
   /** A random whole number from 1, below 2^53, that names this run. */
   epoch: number;
+  hooks?: SecurityHooks;
   /** How far the journal may grow between checkpoints. */
   checkpointBytes?: number;
   /** The broker has stopped, and has dropped its clients. `close` must still be called. */
@@ -35,6 +39,7 @@ export interface BrokerOptions {
 /** The server without its network: it takes links from any transport, and serves them from one journal. */
 export class Broker {
   readonly context: Context;
+  readonly gate: Gate;
   private readonly loop: Loop;
   private readonly checkpointer: Checkpointer;
   private readonly retention: Retention;
@@ -53,7 +58,8 @@ export class Broker {
     return broker;
   }
 
-  private constructor({ journal, settings, clock, log, epoch, checkpointBytes, onFailure }: BrokerOptions) {
+  private constructor({ journal, settings, clock, log, epoch, checkpointBytes, hooks = {}, onFailure }: BrokerOptions) {
+    this.gate = new Gate(settings.users, hooks, clock, log);
     const { duplicateWindowMs } = settings.journal;
     const { state, checkpointed } = recover(journal, { clock, duplicateWindowMs }, log);
     const shared: Omit<Context, 'settings' | 'topics' | 'tables'> = {
@@ -89,7 +95,7 @@ export class Broker {
     });
     this.retention = new Retention(this.context, settings.journal, this.checkpointer, this.loop);
     this.host = {
-      serverName: settings.name,
+      gate: this.gate,
       act: (work) => this.loop.act(work),
       hasOutput: (outbox) => this.loop.hasOutput(outbox),
       greeted: (session) => {
@@ -111,6 +117,11 @@ export class Broker {
   /** Gives undefined, and drops the link, once the broker is no longer serving. */
   connect(link: Link): LinkListener | undefined {
     if (!this.serving) return void link.destroy();
+    const { limits } = this.context.settings;
+    if (this.sessions.size >= limits.connections) {
+      const message = `The server's connections are at ${nameLimit(limits, 'connections')}.`;
+      return void refuseLink(link, new MillraceError('too_many_connections', message));
+    }
     const session = new Session(this.context, this.host, link);
     this.sessions.add(session);
     return {
@@ -143,6 +154,7 @@ export class Broker {
     endStep(this.context);
     this.context.tables.stop();
     yield* configure(this.context, settings, queues);
+    this.gate.setUsers(settings.users);
     for (const session of this.sessions) session.reconfigured();
   }
 

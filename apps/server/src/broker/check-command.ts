@@ -4,15 +4,14 @@ import {
   countRanges,
   type FrameEntry,
   isMessageType,
-  MESSAGE_BYTES_MAX,
   MESSAGE_TYPES,
   type MessageOptions,
   type Messages,
   MillraceError,
   PUBLISH_ID_LENGTH_MAX,
   REQUEST_MESSAGES_MAX,
-  TOPIC_LENGTH_MAX,
 } from '@millrace/protocol';
+import { type Limits, nameLimit } from '../config/limits.ts';
 import { headerLength } from '../state/run.ts';
 
 interface Rule {
@@ -38,7 +37,10 @@ const text = (lengthMax: number): Rule => ({
   test: (value) => typeof value === 'string' && value.length > 0 && value.length <= lengthMax,
   expected: `a string of 1 to ${lengthMax} characters`,
 });
-const topic = text(TOPIC_LENGTH_MAX);
+const topic: Rule = {
+  test: (value) => typeof value === 'string' && value !== '',
+  expected: 'a string that is not empty',
+};
 const delay: Rule = { test: (value) => Number.isFinite(value) && (value as number) >= 0, expected: 'a number from 0' };
 const label = text(256);
 const expression: Rule = { test: (value) => typeof value === 'string', expected: 'a string' };
@@ -109,6 +111,11 @@ const SHAPES: Record<Command['op'], Shape> = {
     name: optional(label),
     messageType: { test: isMessageType, expected: `one of ${MESSAGE_TYPES.join(', ')}` },
     heartbeatMs: optional(positive),
+    user: optional(label),
+    password: optional({
+      test: (value) => typeof value === 'string' && value.length <= 8192,
+      expected: 'a string of up to 8192 characters',
+    }),
   },
   publish: { id: positive, floor: optional(whole), delta: optional(flag), ...MESSAGES },
   subscribe: { ...SELECTION, credit: whole },
@@ -132,15 +139,17 @@ const SHAPES: Record<Command['op'], Shape> = {
 };
 
 /** Gives the entry as a command that has only known fields, each of the right type, or throws a refusal. */
-export function checkCommand(entry: FrameEntry): Command {
+export function checkCommand(entry: FrameEntry, limits: Limits): Command {
   if (!Object.hasOwn(SHAPES, entry.op)) {
     throw new MillraceError('bad_request', `This server has no command ${JSON.stringify(entry.op.slice(0, 40))}.`);
   }
   const fields = pick(entry, SHAPES[entry.op as Command['op']], entry.op);
   fields.op = entry.op;
   const command = fields as unknown as Command;
-  if (command.op === 'publish') checkMessages(command);
-  if (command.op === 'ack' && command.publish) checkAckPublishes(command, command.publish);
+  if (command.op === 'publish') checkMessages(command, limits);
+  else if ('topic' in command || 'queue' in command)
+    checkTopic('topic' in command ? command.topic : command.queue, limits);
+  if (command.op === 'ack' && command.publish) checkAckPublishes(command, command.publish, limits);
   if ('ranges' in command) checkCount(countRanges(command.ranges));
   if ('floor' in command && command.floor! > command.id) {
     throw new MillraceError('bad_request', 'A request\'s "floor" must not be above its "id".');
@@ -161,16 +170,22 @@ function pick(source: Record<string, unknown>, shape: Shape, where: string): Rec
   return picked;
 }
 
-function checkAckPublishes(ack: Ack, publishes: object[]): void {
+function checkAckPublishes(ack: Ack, publishes: object[], limits: Limits): void {
   if (ack.lease === undefined || ack.floor === undefined || countRanges(ack.ranges) !== 1 || ack.ranges.length !== 2) {
     throw new MillraceError('bad_request', 'An ack with "publish" must name one message, its "lease" and a "floor".');
   }
   ack.publish = publishes.map((entry) => pick(entry as FrameEntry, MESSAGES, 'publish') as unknown as Messages);
-  for (const messages of ack.publish) checkMessages(messages);
+  for (const messages of ack.publish) checkMessages(messages, limits);
   checkCount(ack.publish.reduce((count, { sizes }) => count + sizes.length, 0));
 }
 
-function checkMessages(messages: Messages): void {
+function checkTopic(name: string, limits: Limits): void {
+  if (name.length <= limits.topicLength) return;
+  throw new MillraceError('limit_exceeded', `The topic's name is longer than ${nameLimit(limits, 'topicLength')}.`);
+}
+
+function checkMessages(messages: Messages, limits: Limits): void {
+  checkTopic(messages.topic, limits);
   const { sizes, bodies, options } = messages;
   checkCount(sizes.length);
   if (options) {
@@ -185,10 +200,10 @@ function checkMessages(messages: Messages): void {
   for (let i = 0; i < sizes.length; i++) {
     total += sizes[i]!;
     const bytes = sizes[i]! + (options ? headerLength(messages.options![i]?.headers) : 0);
-    if (bytes > MESSAGE_BYTES_MAX) {
+    if (bytes > limits.messageBytes) {
       throw new MillraceError(
         'limit_exceeded',
-        `A message of ${bytes} bytes, headers included, is past the limit of ${MESSAGE_BYTES_MAX}.`,
+        `A message of ${bytes} bytes, headers included, is past ${nameLimit(limits, 'messageBytes')}.`,
       );
     }
   }

@@ -1,9 +1,11 @@
 import { compileFilter, type Filter } from '@millrace/expression';
 import { type Delete, MillraceError, pushRange, type Ranges, type Settled } from '@millrace/protocol';
 import type { Queue } from '@millrace/queue';
+import { both } from '../entitlements/access.ts';
 import { workUnits } from '../state/run.ts';
 import type { StoredTopic } from '../state/stored-topic.ts';
 import type { Caller } from './caller.ts';
+import { withinLimits } from './client-filter.ts';
 import type { Context } from './context.ts';
 import type { Work } from './tasks.ts';
 
@@ -12,11 +14,12 @@ const SLICE_UNITS = 256;
 
 /** Acks what a queue holds now, or deletes a SOW topic's records, where a filter matches. */
 export function deleteByFilter(context: Context, caller: Caller, request: Delete): Work<Settled> {
-  const { queue, sow, view } = context.topics.get(caller.type, request.topic);
-  const filter = compileFilter(request.filter);
-  if (queue || request.queuesOnly) {
-    return ackMatches(context, caller, context.topics.queue(caller.type, request.topic).stored.queue, filter);
-  }
+  const { type, access } = caller;
+  const isAck = request.queuesOnly || context.topics.isQueue(type, request.topic);
+  const permit = access.require(isAck ? 'read' : 'write', type, request.topic);
+  const filter = both(permit, withinLimits(context, request.filter, compileFilter))!;
+  if (isAck) return ackMatches(context, caller, context.topics.queue(type, request.topic).stored.queue, filter);
+  const { sow, view } = context.topics.get(type, request.topic);
   if (sow) return deleteMatches(context, sow.stored, filter);
   if (view) throw new MillraceError('read_only', `"${request.topic}" is a view. Delete from a topic that it reads.`);
   throw new MillraceError('not_queryable', `${JSON.stringify(request.topic)} is neither a queue nor a SOW topic.`);
@@ -42,9 +45,9 @@ function* ackMatches({ state, clock }: Context, caller: Caller, queue: Queue, fi
   return { count };
 }
 
-function* deleteMatches({ tables, clock }: Context, topic: StoredTopic, filter: Filter): Work<Settled> {
+function* deleteMatches(context: Context, topic: StoredTopic, filter: Filter): Work<Settled> {
   const cursor = topic.table.cursor();
-  const nowMs = clock.wallMs();
+  const nowMs = context.clock.wallMs();
   let count = 0;
   let keys: string[] = [];
   let spent = 0;
@@ -53,10 +56,10 @@ function* deleteMatches({ tables, clock }: Context, topic: StoredTopic, filter: 
     row.subject.release();
     spent += workUnits(row.subject.bytes.length);
     if (spent < SLICE_UNITS) continue;
-    count += tables.deleteRecords(topic, keys, 'deleted');
+    count += context.tables.deleteRecords(topic, keys, 'deleted');
     yield spent;
     keys = [];
     spent = 0;
   }
-  return { count: count + tables.deleteRecords(topic, keys, 'deleted') };
+  return { count: count + context.tables.deleteRecords(topic, keys, 'deleted') };
 }

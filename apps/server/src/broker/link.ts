@@ -1,3 +1,5 @@
+import { encodeFrame, type MillraceError } from '@millrace/protocol';
+
 /** One connection as the broker sees it, whatever the transport. */
 export interface Link {
   /** Where it comes from, for logs. */
@@ -23,4 +25,10 @@ export interface LinkListener {
   /** Bytes arrived, though perhaps not yet a whole frame. */
   onActivity(): void;
   onClose(): void;
+}
+
+/** Turns a connection away with the reason. */
+export function refuseLink(link: Link, { code, message }: MillraceError): void {
+  link.send(encodeFrame([{ op: 'error', code, message }]), () => {});
+  link.close();
 }

@@ -29,6 +29,11 @@ export class Outbox {
     return this.unwrittenBytes >= CONGESTED_BYTES;
   }
 
+  /** How much is unwritten beyond what pacing alone can leave here: the last delivery may be a whole frame. */
+  excessBytes(frameBytes: number): number {
+    return this.unwrittenBytes - CONGESTED_BYTES - frameBytes;
+  }
+
   add(event: ServerEvent, bytes: number = EVENT_BYTES): void {
     if (this.closing) return;
     if (this.events.length === 0) this.onFirst();

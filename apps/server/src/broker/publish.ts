@@ -1,8 +1,8 @@
-import type { Subject } from '@millrace/expression';
-import { MESSAGE_BYTES_MAX, type Messages, MillraceError, type Published } from '@millrace/protocol';
+import { Subject } from '@millrace/expression';
+import { type Messages, MillraceError, type Published } from '@millrace/protocol';
+import { type Limits, nameLimit } from '../config/limits.ts';
 import type { MessagesRecord } from '../state/records.ts';
 import { Run, weigh } from '../state/run.ts';
-import { ownedSubject } from '../state/stored-topic.ts';
 import type { Caller } from './caller.ts';
 import type { Context } from './context.ts';
 import type { Topic } from './topics.ts';
@@ -41,6 +41,7 @@ export function publishChecked(context: Context, caller: Caller, messages: Messa
 }
 
 function checkRoom(context: Context, caller: Caller, messages: Messages): void {
+  caller.access.require('write', caller.type, messages.topic);
   if (context.topics.get(caller.type, messages.topic).stored) context.checkRoom(weigh(messages));
 }
 
@@ -61,6 +62,7 @@ export function announce({ state, live }: Context, record: MessagesRecord, store
 
 /** There is no verdict where no message needs a look of its own. */
 function examine(context: Context, caller: Caller, messages: Messages, delta: boolean) {
+  const permit = caller.access.require('write', caller.type, messages.topic);
   const topic = context.topics.get(caller.type, messages.topic);
   if (topic.view) {
     const message = `"${topic.target}" is a view, which is computed. Publish to a topic that it reads.`;
@@ -79,11 +81,17 @@ function examine(context: Context, caller: Caller, messages: Messages, delta: bo
     bodies,
     options,
   };
-  const plain = !topic.sow && !options?.some((option) => option?.id !== undefined || option?.delayMs);
-  return { topic, record, verdict: plain ? undefined : judge(context, topic, new Run(record), delta) };
+  const plain = !topic.sow && !permit && !options?.some((option) => option?.id !== undefined || option?.delayMs);
+  return { topic, record, verdict: plain ? undefined : judge(context, caller, topic, new Run(record), delta) };
 }
 
-function judge({ state }: Context, { sow, journaled }: Topic, run: Run, delta: boolean): Verdict {
+function judge(
+  { state, settings: { limits } }: Context,
+  { access }: Caller,
+  { name, sow, journaled }: Topic,
+  run: Run,
+  delta: boolean,
+): Verdict {
   const verdict: Verdict = { accepted: [], refused: [], duplicates: [] };
   const pending = new Map<string, Subject>();
   const offsets = new Map<string | undefined, number>();
@@ -94,16 +102,21 @@ function judge({ state }: Context, { sow, journaled }: Topic, run: Run, delta: b
         const message = `"${run.topic}" is not journaled, so it cannot honour an id or a delay. List it in <TransactionLog>.`;
         throw new MillraceError('not_journaled', message);
       }
+      // A topic with no SOW has no record to merge into, so there a delta is a publish.
+      const prepared = sow?.stored.table.prepare(recordOf(run, index, limits), delta, pending);
+      if (!access.allows('write', name, prepared?.subject ?? run.subject(index), run.timeMs)) {
+        throw access.refusal(`write this message to ${JSON.stringify(name)}, as it does not match the grant's filter`);
+      }
       const seq = id === undefined ? undefined : state.publishIds.find(run.type, run.topic, id, run.timeMs);
       if (seq !== undefined || offsets.has(id)) {
         verdict.duplicates.push({ index, seq, offset: offsets.get(id) });
         continue;
       }
-      // A topic with no SOW has no record to merge into, so there a delta is a publish.
-      const prepared = sow?.stored.table.prepare(ownedSubject(run, index), delta, pending);
-      if (prepared && prepared.subject.bytes.length > MESSAGE_BYTES_MAX) {
-        const message = `The merged record has ${prepared.subject.bytes.length} bytes, past the limit of ${MESSAGE_BYTES_MAX}.`;
-        throw new MillraceError('limit_exceeded', message);
+      if (prepared && prepared.subject.bytes.length > limits.messageBytes) {
+        throw new MillraceError(
+          'limit_exceeded',
+          `The merged record is larger than ${nameLimit(limits, 'messageBytes')}.`,
+        );
       }
       if (prepared && delta) pending.set(prepared.key, prepared.subject);
       if (id !== undefined) offsets.set(id, verdict.accepted.length);
@@ -114,6 +127,15 @@ function judge({ state }: Context, { sow, journaled }: Topic, run: Run, delta: b
     }
   }
   return verdict;
+}
+
+/** A copy, since a view of the body would keep its whole frame in memory. */
+function recordOf(run: Run, index: number, limits: Limits): Subject {
+  const bytes = new Uint8Array(run.slice(index));
+  const subject = new Subject(run.type, bytes, run.topic, run.timeMs, limits.bodyDepth);
+  if (subject.document) return subject;
+  const message = `The body is not well-formed ${run.type}, or is nested deeper than ${nameLimit(limits, 'bodyDepth')}, so SOW topic "${run.topic}" cannot read its key.`;
+  throw new MillraceError('bad_message', message);
 }
 
 /** What is journaled for a SOW topic is each record as it is kept: merged, preprocessed and stamped with its expiration. */

@@ -1,7 +1,9 @@
-import { compileFilter } from '@millrace/expression';
+import { Subject } from '@millrace/expression';
 import type { Redrive, Settled } from '@millrace/protocol';
+import { both } from '../entitlements/access.ts';
 import { workUnits } from '../state/run.ts';
 import type { Caller } from './caller.ts';
+import { clientFilter } from './client-filter.ts';
 import type { Context } from './context.ts';
 import { withoutDeadHeaders } from './dead-letters.ts';
 import type { Work } from './tasks.ts';
@@ -9,8 +11,10 @@ import type { Work } from './tasks.ts';
 /** Moves each available dead letter back to the queue that dropped it, as a new message for that queue alone. */
 export function* redrive(context: Context, caller: Caller, request: Redrive): Work<Settled> {
   const { state, clock } = context;
+  const permit = caller.access.require('read', caller.type, request.queue);
   const { queue } = context.topics.queue(caller.type, request.queue).stored;
-  const filter = request.filter?.trim() ? compileFilter(request.filter) : undefined;
+  const filter = both(permit, clientFilter(context, request.filter));
+  let barredFrom: string | undefined;
   const end = state.nextSeq;
   let count = 0;
   let skipped = 0;
@@ -22,8 +26,21 @@ export function* redrive(context: Context, caller: Caller, request: Redrive): Wo
       // Unlike its headers, these fields cannot be written by a client.
       const { from, dead, headers } = run.optionsOf(seq) ?? {};
       const home = from && state.queues.get(from.queue);
-      if (dead?.body && home?.retiredAt === null) {
-        const [offset, length] = dead.body;
+      const [offset, length] = dead?.body ?? [0, 0];
+      const body = run.slice(seq).subarray(offset, offset + length);
+      if (!dead?.body || home?.retiredAt !== null) {
+        skipped++;
+      } else if (
+        !caller.access.allows(
+          'write',
+          home.definition.name,
+          new Subject(home.definition.messageType, body, dead.topic, timeMs),
+          timeMs,
+        )
+      ) {
+        skipped++;
+        barredFrom = home.definition.name;
+      } else {
         context.checkRoom(length);
         state.commitMessages({
           kind: 'messages',
@@ -33,15 +50,14 @@ export function* redrive(context: Context, caller: Caller, request: Redrive): Wo
           first: state.nextSeq,
           timeMs,
           sizes: [length],
-          bodies: run.slice(seq).subarray(offset, offset + length),
+          bodies: body,
           options: [{ headers: withoutDeadHeaders(headers), from: { queue: queue.name, seq, origin: from!.origin } }],
         });
         count += queue.remove([seq, 1], 'redriven', caller);
-      } else {
-        skipped++;
       }
     }
     yield 4 + workUnits(run.sizeOf(seq));
   }
+  if (count === 0 && barredFrom) throw caller.access.refusal(`write these messages to ${JSON.stringify(barredFrom)}`);
   return { count, skipped };
 }

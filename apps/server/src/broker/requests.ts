@@ -55,6 +55,17 @@ export class Requests {
     this.outbox.add({ op: 'error', id, code, message });
   }
 
+  /** The configuration has changed, and perhaps the caller's rights with it. */
+  reconfigured(rightsChanged: boolean): void {
+    this.subscriptions.reselectAll(rightsChanged);
+    if (!rightsChanged) return;
+    for (const [job, { id }] of this.jobs) {
+      job.abandon();
+      this.refuse(id, new MillraceError('outcome_unknown', 'Your grants changed, so the request was stopped partway.'));
+    }
+    this.jobs.clear();
+  }
+
   close(how: 'clean' | 'disconnect'): void {
     this.subscriptions.closeAll(how);
     this.backup.close();
@@ -77,8 +88,9 @@ export class Requests {
       case 'redrive':
         return redrive(context, caller, request);
       case 'trace':
-        return trace(context, request.bookmark);
+        return trace(context, caller, request.bookmark);
       case 'backup':
+        caller.access.requireAdmin('take a backup');
         return this.backup.next(request);
       case 'subscribe':
         return subscriptions.subscribe(request);

@@ -1,14 +1,15 @@
 import {
   decodeFrame,
-  FRAME_BYTES_MAX,
   type FrameEntry,
   HEARTBEAT_MS,
   HEARTBEAT_MS_MAX,
   HEARTBEAT_MS_MIN,
   type Hello,
-  MESSAGE_BYTES_MAX,
   MillraceError,
 } from '@millrace/protocol';
+import { nameLimit } from '../config/limits.ts';
+import { type Access, FULL_ACCESS } from '../entitlements/access.ts';
+import type { Gate } from '../entitlements/gate.ts';
 import type { Caller } from './caller.ts';
 import { checkCommand, isWhole } from './check-command.ts';
 import type { Context } from './context.ts';
@@ -19,12 +20,9 @@ import { Outbox } from './outbox.ts';
 import { isRefusal, Requests } from './requests.ts';
 import { Subscriptions } from './subscriptions.ts';
 
-/** What may pile up for a client that does not read, before it is disconnected. */
-const READER_BYTES_MAX = 128 * 1024 * 1024;
-
 /** What a session needs from the broker. */
 export interface SessionHost {
-  readonly serverName: string;
+  readonly gate: Gate;
   /** Runs work that changes the state, and has the broker take a turn afterwards. */
   act(work: () => void): void;
   hasOutput(outbox: Outbox): void;
@@ -42,6 +40,9 @@ export class Session {
   private readonly host: SessionHost;
   private readonly outbox: Outbox;
   private requests: Requests | undefined;
+  /** While a logon is being checked: the commands that have come behind it. */
+  private early: FrameEntry[] | undefined;
+  private readonly cancelLogonTimer: () => void;
   private heldBytes = 0;
   private lagging = false;
   private over = false;
@@ -55,6 +56,14 @@ export class Session {
       () => host.hasOutput(this.outbox),
       () => host.act(() => this.requests?.subscriptions.wakeAll()),
     );
+    const { limits } = context.settings;
+    this.cancelLogonTimer = context.clock.after(limits.logonMs, () => {
+      const reason = new MillraceError(
+        'logon_timeout',
+        `No logon came within ${nameLimit(limits, 'logonMs')} milliseconds.`,
+      );
+      host.act(() => this.end('disconnect', reason));
+    });
     this.heartbeat = new Heartbeat(context.clock, {
       beat: () => this.caller && this.outbox.sendNow({ op: 'ping' }),
       silent: () => {
@@ -76,9 +85,14 @@ export class Session {
       this.end('disconnect', error as MillraceError);
       return;
     }
+    this.carryOutAll(entries);
+  }
+
+  private carryOutAll(entries: readonly FrameEntry[]): void {
     for (const entry of entries) {
       if (this.over) return;
-      this.carryOut(entry);
+      if (this.early) this.early.push(entry);
+      else this.carryOut(entry);
       endStep(this.context);
     }
     this.hold(0);
@@ -89,6 +103,7 @@ export class Session {
     if (this.over) return;
     this.over = true;
     this.heartbeat.stop();
+    this.cancelLogonTimer();
     this.requests?.close(how);
     if (reason) this.outbox.add({ op: 'error', code: reason.code, message: reason.message });
     this.outbox.end();
@@ -97,10 +112,12 @@ export class Session {
 
   private hold(bytes: number): void {
     this.heldBytes += bytes;
-    if (this.lagging || this.heldBytes + this.outbox.unwrittenBytes <= READER_BYTES_MAX) return;
+    const { limits } = this.context.settings;
+    if (this.lagging || Math.max(this.heldBytes, this.outbox.excessBytes(limits.frameBytes)) <= limits.readerBytes)
+      return;
     this.lagging = true;
     const message =
-      `This client fell more than ${READER_BYTES_MAX} bytes behind, and was disconnected. ` +
+      `This client fell more bytes behind than ${nameLimit(limits, 'readerBytes')}, and was disconnected. ` +
       'Read faster, or use a queue or a bookmark subscription, which wait for their reader.';
     this.context.log.warn({ client: this.name }, message);
     // This may be called from inside the queue engine, which must not be entered again.
@@ -109,14 +126,23 @@ export class Session {
   }
 
   reconfigured(): void {
-    this.requests?.subscriptions.reselectAll();
+    const { caller, requests } = this;
+    if (!caller || !requests) return;
+    const access = this.host.gate.renew(caller.access);
+    if (!access) {
+      this.end('clean', new MillraceError('bad_credentials', 'The server no longer accepts this logon.'));
+      return;
+    }
+    const rightsChanged = access !== caller.access;
+    caller.access = access;
+    requests.reconfigured(rightsChanged);
   }
 
   private carryOut(entry: FrameEntry): void {
     const { requests } = this;
     try {
-      const command = checkCommand(entry);
-      if (command.op === 'hello' && !requests) this.greet(command);
+      const command = checkCommand(entry, this.context.settings.limits);
+      if (command.op === 'hello' && !requests) this.logOn(command);
       else if (command.op === 'hello' || !requests) {
         throw new MillraceError('bad_request', 'A connection must begin with one "hello", and have no other.');
       } else if (command.op === 'credit') requests.subscriptions.addCredit(command.sub, command.credit);
@@ -129,10 +155,41 @@ export class Session {
     }
   }
 
-  private greet(hello: Hello): void {
+  private logOn(hello: Hello): void {
+    const { gate } = this.host;
+    if (gate.unguarded) {
+      this.greet(hello, FULL_ACCESS);
+      return;
+    }
+    const early: FrameEntry[] = [];
+    const { host, certificateName } = this.link;
+    this.early = early;
+    this.link.pause();
+    const finish = (outcome: () => void): void =>
+      this.host.act(() => {
+        this.early = undefined;
+        this.link.resume();
+        if (!this.over) outcome();
+      });
+    gate.logOn({ user: hello.user, password: hello.password, host, certificateName }).then(
+      (access) =>
+        finish(() => {
+          this.greet(hello, access);
+          // A reload may have come between the logon and this turn.
+          this.reconfigured();
+          this.carryOutAll(early);
+        }),
+      (error) => finish(() => this.end('disconnect', error)),
+    );
+  }
+
+  private greet(hello: Hello, access: Access): void {
+    this.cancelLogonTimer();
     const heartbeatMs = Math.min(Math.max(hello.heartbeatMs ?? HEARTBEAT_MS, HEARTBEAT_MS_MIN), HEARTBEAT_MS_MAX);
     const { context, outbox } = this;
-    const caller = { identity: hello.client, name: hello.name ?? this.link.address, type: hello.messageType };
+    const { limits } = context.settings;
+    const identity = access.user === '' ? hello.client : JSON.stringify([access.user, hello.client]);
+    const caller = { identity, access, name: hello.name ?? this.link.address, type: hello.messageType };
     this.caller = caller;
     const subscriptions = new Subscriptions(context, caller, outbox, (bytes) => this.hold(bytes));
     this.requests = new Requests(context, caller, outbox, subscriptions);
@@ -140,10 +197,10 @@ export class Session {
     this.host.greeted(this);
     this.outbox.sendNow({
       op: 'welcome',
-      server: this.host.serverName,
+      server: context.settings.name,
       heartbeatMs,
-      messageBytesMax: MESSAGE_BYTES_MAX,
-      frameBytesMax: FRAME_BYTES_MAX,
+      messageBytesMax: limits.messageBytes,
+      frameBytesMax: limits.frameBytes,
     });
   }
 

@@ -4,27 +4,73 @@ import {
   ERROR_LENGTH_MAX,
   type Expire,
   type Extend,
+  forEachInRanges,
+  pushRange,
   type Ranges,
   type Settled,
 } from '@millrace/protocol';
 import type { Queue, Settlement } from '@millrace/queue';
+import { topicKey } from '../state/records.ts';
 import type { Caller } from './caller.ts';
 import { type Context, readClock } from './context.ts';
 import { checkPublish, publishChecked } from './publish.ts';
 
 /** Carries out an ack, a cancel, an expiry or an extension. */
 export function settle(context: Context, caller: Caller, request: Ack | Cancel | Expire | Extend): Settled {
-  const { state, topics, clock } = context;
-  const ranges = state.epochs.issued(request.epoch, request.ranges, state.nextSeq);
-  const { sow, queue: configured } = topics.get(caller.type, request.queue);
+  const { state, topics } = context;
+  const { type, access } = caller;
+  const issued = state.epochs.issued(request.epoch, request.ranges, state.nextSeq);
   const plainAck = request.op === 'ack' && !request.publish;
-  if (plainAck && sow && !configured) {
-    return { count: context.tables.deleteRecords(sow.stored, sow.stored.keysAt(ranges), 'deleted') };
+  if (plainAck && !topics.isQueue(type, request.queue) && topics.sowTopics.has(topicKey(type, request.queue))) {
+    return deleteRecords(context, caller, request.queue, issued);
   }
-  const { queue } = topics.queue(caller.type, request.queue).stored;
+  const permit = access.require('read', type, request.queue);
+  const { queue } = topics.queue(type, request.queue).stored;
+  const { ranges, forbidden } = permit
+    ? splitByGrant(context, caller, request.queue, queue, issued)
+    : { ranges: issued, forbidden: [] };
   if (plainAck) return reply(queue.ack(caller, ranges));
-  // No lease can stand on a message that this journal never issued.
+  // No lease can stand on a message that this journal never issued, or that the caller may not read.
   if (ranges.length === 0) return reply({ count: 0, lost: request.ranges });
+  const settled = settleLeased(context, caller, queue, ranges, request);
+  return forbidden.length > 0 ? { ...settled, lost: [...(settled.lost ?? []), ...forbidden] } : settled;
+}
+
+/** Sets apart the queue's messages that the caller may not read. */
+export function splitByGrant({ state, clock }: Context, { access }: Caller, name: string, queue: Queue, all: Ranges) {
+  const ranges: Ranges = [];
+  const forbidden: Ranges = [];
+  const nowMs = clock.wallMs();
+  forEachInRanges(all, (seq) => {
+    const barred =
+      queue.contents.members.has(seq) && !access.allows('read', name, state.store.get(seq).subject(seq), nowMs);
+    pushRange(barred ? forbidden : ranges, seq);
+  });
+  return { ranges, forbidden };
+}
+
+function deleteRecords(
+  { topics, tables, clock }: Context,
+  { type, access }: Caller,
+  name: string,
+  ranges: Ranges,
+): Settled {
+  access.require('write', type, name);
+  const { stored } = topics.get(type, name).sow!;
+  const keys = stored
+    .keysAt(ranges)
+    .filter((key) => access.allows('write', name, stored.table.get(key)!.subject, clock.wallMs()));
+  return { count: tables.deleteRecords(stored, keys, 'deleted') };
+}
+
+function settleLeased(
+  context: Context,
+  caller: Caller,
+  queue: Queue,
+  ranges: Ranges,
+  request: Ack | Cancel | Expire | Extend,
+): Settled {
+  const { clock } = context;
   const token = request.lease === undefined ? undefined : context.tokens.parse(request.lease);
   switch (request.op) {
     case 'ack':

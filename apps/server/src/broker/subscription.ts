@@ -1,5 +1,5 @@
 import { MillraceError, type Ranges, type Selection, type Subscribed } from '@millrace/protocol';
-import { type Lease, type Selector, type Sink, Subscriber } from '@millrace/queue';
+import { type Lease, type Sink, Subscriber } from '@millrace/queue';
 import type { Caller } from './caller.ts';
 import { type Channel, queueName } from './channel.ts';
 import type { Context } from './context.ts';
@@ -9,6 +9,7 @@ import { queryFeed } from './feeds/query-feed.ts';
 import { type ReplayPlan, replayFeed } from './feeds/replay-feed.ts';
 import { WatchFeed } from './feeds/watch-feed.ts';
 import { resolveSelection, type Sources } from './selection.ts';
+import { splitByGrant } from './settle.ts';
 
 /** What a subscription needs from its connection. */
 export interface SubscriptionOwner {
@@ -44,27 +45,28 @@ export class Subscription implements Sink, FeedTarget {
   }
 
   /** Switches to new sources in one step. Nothing comes from them before the reply to this command. */
-  select(selection: Selection, { queues, filter, plan, resumeFrom }: Sources): Subscribed {
+  select(selection: Selection, { queues, plan, resumeFrom }: Sources): Subscribed {
     this.selection = selection;
     const { engine, store } = this.context.state;
     const unsent = this.feed instanceof LiveFeed ? this.feed.held : [];
     this.feed?.stop();
     this.channel.flush();
-    const selector: Selector | undefined = filter && {
-      key: filter.text,
-      matches: (seq, nowMs) => filter.matches(store.get(seq).subject(seq), nowMs),
-    };
-    engine.subscribe(this.subscriber, queues, selection.maxBacklog ?? 1, selector);
+    engine.subscribe(this.subscriber, [...queues.keys()], selection.maxBacklog ?? 1, (queue) => {
+      const filter = queues.get(queue);
+      return (
+        filter && { key: filter.text, matches: (seq, nowMs) => filter.matches(store.get(seq).subject(seq), nowMs) }
+      );
+    });
     this.replayPlan = plan?.kind === 'replay' ? plan : undefined;
     if (plan?.kind === 'live') this.feed = new LiveFeed(this, plan, unsent);
     else if (plan?.kind === 'replay') this.feed = replayFeed(this, plan);
     else if (plan?.kind === 'query') this.feed = queryFeed(this, plan);
     else this.feed = plan && new WatchFeed(this, plan);
-    return { maxBacklog: queues.length > 0 ? this.subscriber.backlog : 0, bookmark: resumeFrom };
+    return { maxBacklog: queues.size > 0 ? this.subscriber.backlog : 0, bookmark: resumeFrom };
   }
 
   /** Selects the same under a new configuration. One that follows a table gets a new snapshot. */
-  reselect(): void {
+  reselect(rightsChanged: boolean): void {
     const { selection, replayPlan, subscriber } = this;
     // A name that was a queue must not quietly turn into a topic.
     const queuesOnly = selection.queuesOnly || (!selection.regex && subscriber.queues.length > 0);
@@ -72,9 +74,29 @@ export class Subscription implements Sink, FeedTarget {
       const sources = resolveSelection(this.context, this.owner.caller, { ...selection, queuesOnly }, replayPlan);
       if (replayPlan && sources.plan?.kind === 'replay') sources.plan.end = replayPlan.end;
       if (!selection.query) this.select(selection, sources);
+      else if (rightsChanged)
+        throw new MillraceError('not_entitled', 'Your grants changed during the query. Run it again.');
+      if (rightsChanged) this.returnForbidden();
     } catch (error) {
       if (!(error instanceof MillraceError)) throw error;
       this.end(error);
+    }
+  }
+
+  /** Takes back, at no cost to them, the messages that its user may no longer read. */
+  private returnForbidden(): void {
+    for (const lease of [...this.subscriber.leases]) {
+      const { queue } = lease;
+      const { forbidden } = splitByGrant(
+        this.context,
+        this.owner.caller,
+        queueName(this.context, lease),
+        queue,
+        queue.leases.held(lease),
+      );
+      if (forbidden.length === 0) continue;
+      queue.giveBack(lease, forbidden);
+      this.lost(lease, forbidden);
     }
   }
 

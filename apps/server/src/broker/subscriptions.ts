@@ -1,4 +1,5 @@
 import { MillraceError, type Replace, type Subscribe, type Subscribed } from '@millrace/protocol';
+import { nameLimit } from '../config/limits.ts';
 import type { Caller } from './caller.ts';
 import { Channel } from './channel.ts';
 import type { Context } from './context.ts';
@@ -25,6 +26,11 @@ export class Subscriptions implements SubscriptionOwner {
     const { context } = this;
     if (this.bySub.has(request.sub)) {
       throw new MillraceError('bad_request', `Subscription ${request.sub} exists already. Use "replace" to change it.`);
+    }
+    const { limits } = context.settings;
+    if (this.bySub.size >= limits.subscriptions) {
+      const message = `This connection's subscriptions are at ${nameLimit(limits, 'subscriptions')}. Close one first.`;
+      throw new MillraceError('limit_exceeded', message);
     }
     const sources = resolveSelection(context, this.caller, request);
     const subscription = new Subscription(
@@ -68,8 +74,8 @@ export class Subscriptions implements SubscriptionOwner {
   }
 
   /** The configuration has changed: each finds its sources again, or ends with the reason. */
-  reselectAll(): void {
-    for (const subscription of [...this.bySub.values()]) subscription.reselect();
+  reselectAll(rightsChanged: boolean): void {
+    for (const subscription of [...this.bySub.values()]) subscription.reselect(rightsChanged);
   }
 
   closeAll(how: 'clean' | 'disconnect'): void {

@@ -2,11 +2,12 @@ import { MillraceError, parseBookmark, type QueueTrace, rangesInclude, type Trac
 import type { Queue } from '@millrace/queue';
 import { type JournalRecord, readHistory } from '../state/records.ts';
 import type { State } from '../state/state.ts';
+import type { Caller } from './caller.ts';
 import type { Context } from './context.ts';
 import type { Work } from './tasks.ts';
 
 /** Tells one message's story, from the records that follow it in the journal and from the state of each queue now. */
-export function* trace(context: Context, text: string): Work<{ trace: Trace }> {
+export function* trace(context: Context, { access }: Caller, text: string): Work<{ trace: Trace }> {
   const { state } = context;
   const seq = resolve(state, text);
   const run = state.store.get(seq);
@@ -44,6 +45,10 @@ export function* trace(context: Context, text: string): Work<{ trace: Trace }> {
     if (end) end.next = next.get(key);
   }
 
+  const mayRead = (name: string): boolean => access.allows('read', name, run.subject(seq), context.clock.wallMs());
+  const queues = [...stories.values()].filter(({ queue }) => mayRead(queue));
+  if (queues.length === 0 && !mayRead(run.topic)) throw access.refusal('read that message');
+
   const { from, headers = {} } = run.optionsOf(seq) ?? {};
   return {
     trace: {
@@ -55,7 +60,7 @@ export function* trace(context: Context, text: string): Work<{ trace: Trace }> {
       headers,
       origin: from && state.epochs.bookmarkOf(from.origin),
       partial: seq < state.journal.firstSeq || undefined,
-      queues: [...stories.values()],
+      queues,
     },
   };
 }

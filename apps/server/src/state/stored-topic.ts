@@ -116,6 +116,6 @@ export class StoredTopic {
 }
 
 /** A copy, since a view of the body would keep its whole batch in memory. */
-export function ownedSubject(run: Run, seq: number): Subject {
+function ownedSubject(run: Run, seq: number): Subject {
   return new Subject(run.type, new Uint8Array(run.slice(seq)), run.topic, run.timeMs);
 }

@@ -48,7 +48,12 @@ export class Rig {
     worker.leave = (how) => this.step(() => this.engine.unsubscribe(worker.subscriber, how));
     worker.replace = (next, size, test) =>
       this.step(() =>
-        this.engine.subscribe(worker.subscriber, [next].flat(), size, test && { key: String(test), matches: test }),
+        this.engine.subscribe(
+          worker.subscriber,
+          [next].flat(),
+          size,
+          () => test && { key: String(test), matches: test },
+        ),
       );
     worker.replace(queues, backlog, matches);
     return worker;

@@ -98,7 +98,7 @@ export class World {
       worker.subscriber,
       queues.map((index) => this.queues[index]),
       backlog,
-      selector,
+      () => selector,
     );
   }
 

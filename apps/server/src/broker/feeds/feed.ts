@@ -1,7 +1,11 @@
+import type { Filter } from '@millrace/expression';
 import type { MillraceError } from '@millrace/protocol';
 import type { Channel } from '../channel.ts';
 import type { Context } from '../context.ts';
 import { Job, type Work } from '../tasks.ts';
+
+/** A topic's filter, `undefined` for all its messages, or `false` for none. */
+export type FilterFor = (topic: string) => Filter | undefined | false;
 
 /** One source of a subscription's messages. */
 export interface Feed {

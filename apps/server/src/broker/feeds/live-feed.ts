@@ -1,27 +1,26 @@
-import type { Filter } from '@millrace/expression';
 import type { MessageType } from '@millrace/protocol';
 import type { TopicMatcher } from '../../config/topic-pattern.ts';
 import type { Run } from '../../state/run.ts';
-import type { Feed, FeedTarget } from './feed.ts';
+import type { Feed, FeedTarget, FilterFor } from './feed.ts';
 
 export interface LivePlan {
   kind: 'live';
   type: MessageType;
   topic: string | TopicMatcher;
-  filter: Filter | undefined;
+  filterFor: FilterFor;
 }
 
 /** Live pub/sub. A publisher never waits for a reader, so what the reader is not ready for is held here. */
 export class LiveFeed implements Feed {
   held: Run[] = [];
   private readonly target: FeedTarget;
-  private readonly filter: Filter | undefined;
+  private readonly filterFor: FilterFor;
   private readonly unlisten: () => void;
 
   /** `inherited` is what the feed that this one replaces had not yet sent. */
-  constructor(target: FeedTarget, { type, topic, filter }: LivePlan, inherited: readonly Run[]) {
+  constructor(target: FeedTarget, { type, topic, filterFor }: LivePlan, inherited: readonly Run[]) {
     this.target = target;
-    this.filter = filter;
+    this.filterFor = filterFor;
     this.unlisten = target.context.live.listen(type, topic, (run) => this.take(run));
     for (const run of inherited) if (typeof topic === 'string' ? topic === run.topic : topic(run.topic)) this.keep(run);
   }
@@ -48,16 +47,21 @@ export class LiveFeed implements Feed {
   }
 
   private keep(run: Run): void {
-    if (this.filter && !run.sizes.some((_, index) => this.wants(run, run.first + index))) return;
+    if (this.wanted(run).length === 0) return;
     this.held.push(run);
     this.target.hold(run.weightBytes);
   }
 
   private send(run: Run): void {
-    for (let seq = run.first; seq < run.end; seq++) if (this.wants(run, seq)) this.target.channel.send(run, seq);
+    for (const seq of this.wanted(run)) this.target.channel.send(run, seq);
   }
 
-  private wants(run: Run, seq: number): boolean {
-    return !this.filter || this.filter.matches(run.subject(seq), run.timeMs);
+  private wanted(run: Run): number[] {
+    const filter = this.filterFor(run.topic);
+    const seqs: number[] = [];
+    for (let seq = run.first; filter !== false && seq < run.end; seq++) {
+      if (!filter || filter.matches(run.subject(seq), run.timeMs)) seqs.push(seq);
+    }
+    return seqs;
   }
 }

@@ -1,16 +1,13 @@
-import type { Filter } from '@millrace/expression';
 import { type MessageType, MillraceError } from '@millrace/protocol';
-import type { TopicMatcher } from '../../config/topic-pattern.ts';
 import { workUnits } from '../../state/run.ts';
 import { TopicCache } from '../../state/topic-cache.ts';
 import { WAIT, type Work } from '../tasks.ts';
-import { type Feed, type FeedTarget, slicedFeed } from './feed.ts';
+import { type Feed, type FeedTarget, type FilterFor, slicedFeed } from './feed.ts';
 
 export interface ReplayPlan {
   kind: 'replay';
   type: MessageType;
-  matches: TopicMatcher;
-  filter: Filter | undefined;
+  filterFor: FilterFor;
   /** The number of the next message to look at, which the feed moves on, and the one to stop before. */
   from: number;
   end: number;
@@ -28,8 +25,7 @@ export function replayFeed(target: FeedTarget, plan: ReplayPlan): Feed {
 
 function* replay({ context, channel }: FeedTarget, plan: ReplayPlan): Work<void> {
   const { state, clock } = context;
-  const { filter } = plan;
-  const wanted = new TopicCache((type, topic) => type === plan.type && plan.matches(topic));
+  const filters = new TopicCache((type, topic) => type === plan.type && (plan.filterFor(topic) ?? true));
   while (plan.from < plan.end) {
     if (plan.from >= state.nextSeq || !channel.ready) {
       yield WAIT;
@@ -41,7 +37,8 @@ function* replay({ context, channel }: FeedTarget, plan: ReplayPlan): Work<void>
       throw new MillraceError('unknown_bookmark', message);
     }
     const run = state.store.get(plan.from);
-    if (run.hidden || run.only || run.timeMs < plan.notBeforeMs || !wanted.get(run.type, run.topic)) {
+    const filter = filters.get(run.type, run.topic);
+    if (run.hidden || run.only || run.timeMs < plan.notBeforeMs || !filter) {
       plan.from = run.end;
       yield workUnits(run.bodies.length);
       continue;
@@ -51,7 +48,7 @@ function* replay({ context, channel }: FeedTarget, plan: ReplayPlan): Work<void>
     let spent = 0;
     for (; plan.from < run.end && channel.ready && spent < 256; plan.from++) {
       spent += workUnits(run.sizeOf(plan.from));
-      if (!filter || filter.matches(run.subject(plan.from), nowMs)) channel.send(run, plan.from);
+      if (filter === true || filter.matches(run.subject(plan.from), nowMs)) channel.send(run, plan.from);
     }
     yield spent;
   }

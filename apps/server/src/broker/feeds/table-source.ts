@@ -1,16 +1,17 @@
 import type { Filter } from '@millrace/expression';
 import { MillraceError } from '@millrace/protocol';
 import type { Table, View } from '@millrace/sow';
+import { nameLimit } from '../../config/limits.ts';
 import type { Context } from '../context.ts';
 import type { LiveView } from '../tables/live-view.ts';
 import type { Work } from '../tasks.ts';
-
-export const GROUPS_MAX = 1_000_000;
 
 export interface TablePlan {
   table: Table;
   /** Undefined with an `aggregate`, which has the filter within it. */
   filter: Filter | undefined;
+  /** The part of `filter` that comes from the reader's grant. */
+  permit: Filter | undefined;
   aggregate: View | undefined;
 }
 
@@ -35,7 +36,7 @@ export class TableSource {
 
   checkSize(): void {
     if (!this.live?.view.overflowed) return;
-    const message = `The aggregation has more than ${GROUPS_MAX} groups. Group by fewer fields, or add a filter.`;
+    const message = `The aggregation has more groups than ${nameLimit(this.context.settings.limits, 'groups')}. Group by fewer fields, or add a filter.`;
     throw new MillraceError('limit_exceeded', message);
   }
 

@@ -86,11 +86,13 @@ export class WatchFeed implements Feed {
   }
 
   private take(change: Change): void {
-    const { filter, delta, aggregate } = this.plan;
+    const { filter, permit, delta, aggregate } = this.plan;
     const { channel, context } = this.target;
     const update = focusUpdate(this.source.table, change, { filter, delta, nowMs: context.clock.wallMs() });
     if (aggregate?.overflowed) this.wake();
     if (!update) return;
+    // A filter that reads the clock errs towards a spare notice, which must not name a key that the reader never had.
+    if (update.kind === 'oof' && permit && !permit.matches(change.before!.subject, context.clock.wallMs())) return;
     if (this.caughtUp && channel.ready) {
       this.send(update);
       return;

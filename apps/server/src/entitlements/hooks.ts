@@ -1,0 +1,24 @@
+import type { MessageType } from '@millrace/protocol';
+
+export interface Credentials {
+  user: string | undefined;
+  password: string | undefined;
+  /** The address that the client connected from. */
+  host: string | undefined;
+  /** The common name in its verified TLS certificate. */
+  certificateName: string | undefined;
+}
+
+export type AuthorizeRequest =
+  | { user: string; action: 'read' | 'write'; topic: string; messageType: MessageType }
+  | { user: string; action: 'admin' };
+
+export interface SecurityHooks {
+  /** In place of the configured passwords. Gives the user's name, `true` for the name given, or `false` to refuse. */
+  authenticate?(credentials: Credentials): string | boolean | Promise<string | boolean>;
+  /**
+   * In place of the configured grants. It must answer at once, so load what it needs in `authenticate`. Its answers
+   * are kept for the connection, until the next `reload`.
+   */
+  authorize?(request: AuthorizeRequest): boolean | { filter: string };
+}

@@ -81,8 +81,8 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
       epoch: randomInt(1, 2 ** 48),
       onFailure,
     });
-    listeners.push(await serveAdmin(settings.admin, broker));
-    for (const transport of settings.transports) listeners.push(await serveWebSocket(transport, broker, log));
+    listeners.push(await serveAdmin(broker, log));
+    for (const index of settings.transports.keys()) listeners.push(await serveWebSocket(index, broker, log));
   } catch (error) {
     await close();
     throw error;
@@ -91,7 +91,9 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     try {
       const next = load();
       checkReloadable(settings, next);
+      const changes = listeners.map((listener) => listener.prepare(next));
       await broker.reload(next);
+      for (const apply of changes) apply();
       for (const notice of next.notices) log.warn(notice);
       if (next.journal.segmentBytes !== segmentBytes) log.warn('The new segment size takes effect at the next start.');
       log.info('The configuration has been reloaded.');

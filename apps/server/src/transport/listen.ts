@@ -1,10 +1,12 @@
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { errorMessage, MillraceError } from '@millrace/protocol';
-import type { Address } from '../config/settings.ts';
+import type { Address, Settings } from '../config/settings.ts';
 
 export interface Listener {
   url: string;
+  /** Throws if the port cannot take these settings. Otherwise gives the step that applies them. */
+  prepare(next: Settings): () => void;
   close(): Promise<void>;
 }
 

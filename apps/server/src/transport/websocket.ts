@@ -1,56 +1,83 @@
-import { createServer, type IncomingMessage } from 'node:http';
-import { encodeFrame, FRAME_BYTES_MAX, SUBPROTOCOL } from '@millrace/protocol';
-import { type WebSocket, WebSocketServer } from 'ws';
+import type { Socket } from 'node:net';
+import { SUBPROTOCOL } from '@millrace/protocol';
+import { WebSocketServer } from 'ws';
 import type { Broker } from '../broker/broker.ts';
-import type { TransportSettings } from '../config/settings.ts';
+import { nameLimit } from '../config/limits.ts';
 import type { Log } from '../log.ts';
-import { type Listener, listen, stopListening } from './listen.ts';
+import { CLOSING_MS, ClientSocket } from './client-socket.ts';
+import { HttpPort } from './http-port.ts';
+import type { Listener } from './listen.ts';
+import { refuseOrigin } from './origin.ts';
+import { refuseUpgrade } from './refuse-upgrade.ts';
+import { certificateNameOf } from './tls.ts';
 
 /** How long a stopping server waits for clients to take their last replies. */
 const LINGER_MS = 1000;
 
-/** Serves Millrace's protocol on one address. */
-export async function serveWebSocket(settings: TransportSettings, broker: Broker, log: Log): Promise<Listener> {
-  const http = createServer((_request, response) => {
-    response.writeHead(426, { 'content-type': 'text/plain', upgrade: 'websocket' });
+/** Serves Millrace's protocol on the transport at this index in the settings. */
+export async function serveWebSocket(index: number, broker: Broker, log: Log): Promise<Listener> {
+  const { context } = broker;
+  const port = new HttpPort(context.settings.transports[index]!, context.settings.limits, log);
+  port.server.on('request', (_request, response) => {
+    response.writeHead(426, { 'content-type': 'text/plain', upgrade: 'websocket', connection: 'close' });
     response.end(`This is a Millrace client port. Connect with a WebSocket, subprotocol ${SUBPROTOCOL}.\n`);
   });
-  const sockets = new WebSocketServer({
+  const options = {
     noServer: true,
-    maxPayload: FRAME_BYTES_MAX,
+    WebSocket: ClientSocket,
+    closeTimeout: CLOSING_MS,
     perMessageDeflate: false,
     // Any offer is taken up, because a client can read why it is refused only over an open socket.
-    handleProtocols: (offered) => (offered.has(SUBPROTOCOL) ? SUBPROTOCOL : [...offered][0]!),
+    handleProtocols: (offered: Set<string>) => (offered.has(SUBPROTOCOL) ? SUBPROTOCOL : [...offered][0]!),
+  };
+  const sockets = new WebSocketServer(options);
+  port.server.on('upgrade', (request, socket, head) => {
+    const { allowedOrigins, limits } = context.settings;
+    const refusal = refuseOrigin(request.headers.origin, allowedOrigins);
+    if (refusal) {
+      // A browser hides the answer from the page, so the log is where its author can find it.
+      log.warn({ origin: request.headers.origin!.slice(0, 256) }, refusal);
+      return refuseUpgrade(socket, 403, refusal);
+    }
+    sockets.options.maxPayload = limits.frameBytes;
+    sockets.handleUpgrade(request, socket, head, (webSocket) => {
+      const client = webSocket as ClientSocket;
+      client.oversizeMessage = `A frame has more bytes than ${nameLimit(limits, 'frameBytes')}. Send less at once.`;
+      port.admit(request.socket);
+      accept(client, request.socket, broker, log);
+    });
   });
-  http.on('upgrade', (request, socket, head) =>
-    sockets.handleUpgrade(request, socket, head, (webSocket) => accept(webSocket, request, broker, log)),
-  );
-  const address = await listen(http, settings, '--listen');
-  http.on('error', (error) => log.error(`Cannot accept a connection: ${error.message}`));
   return {
-    url: `ws://${address}`,
+    url: await port.listen('ws', '--listen'),
+    prepare: (next) => port.prepare(next.transports[index]!, next.limits),
     async close() {
       const timer = setTimeout(() => {
         for (const socket of sockets.clients) socket.terminate();
       }, LINGER_MS);
-      await stopListening(http);
+      await port.close();
       clearTimeout(timer);
     },
   };
 }
 
-function accept(socket: WebSocket, request: IncomingMessage, broker: Broker, log: Log): void {
-  const address = `${request.socket.remoteAddress}:${request.socket.remotePort}`;
+function accept(socket: ClientSocket, stream: Socket, broker: Broker, log: Log): void {
+  const host = stream.remoteAddress;
+  const address = `${host}:${stream.remotePort}`;
+  const certificateName = certificateNameOf(stream);
   // Without a listener, a frame past maxPayload would end the process.
-  socket.on('error', (error) => log.warn({ client: address }, `A connection failed: ${error.message}`));
+  socket.on('error', (error: NodeJS.ErrnoException) => {
+    const why = error.code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH' ? socket.oversizeMessage : error.message;
+    log.warn({ client: address }, `A connection failed: ${why}`);
+  });
   if (socket.protocol !== SUBPROTOCOL) {
     const message = `This server speaks the WebSocket subprotocol ${SUBPROTOCOL}. Ask for that one.`;
-    socket.send(encodeFrame([{ op: 'error', code: 'unsupported_version', message }]));
-    socket.close(1002, message);
+    socket.refuse(1002, 'unsupported_version', message);
     return;
   }
   const listener = broker.connect({
     address,
+    ...(host !== undefined && { host }),
+    ...(certificateName !== undefined && { certificateName }),
     send: (frame, onWritten) => socket.send(frame, onWritten),
     pause: () => socket.pause(),
     resume: () => socket.resume(),
@@ -58,7 +85,7 @@ function accept(socket: WebSocket, request: IncomingMessage, broker: Broker, log
     destroy: () => socket.terminate(),
   });
   if (!listener) return;
-  request.socket.on('data', listener.onActivity);
+  stream.on('data', listener.onActivity);
   socket.on('message', (frame: Buffer) => listener.onFrame(frame));
   socket.on('close', listener.onClose);
 }

@@ -1,0 +1,57 @@
+import type { IncomingMessage } from 'node:http';
+import { isIP } from 'node:net';
+import { MillraceError } from '@millrace/protocol';
+import type { Settings } from '../config/settings.ts';
+import type { Gate } from '../entitlements/gate.ts';
+import { refuseOrigin } from '../transport/origin.ts';
+import { certificateNameOf } from '../transport/tls.ts';
+
+export interface Refusal {
+  status: 401 | 403;
+  error: string;
+}
+
+/** Against DNS rebinding, in which a page points its own host name at this machine. */
+export function refuseHost(host: string | undefined, own: string, allowedOrigins: string[]): string | undefined {
+  if (host === undefined) return undefined;
+  const name = /^(\[[\da-f:.]+\]|[\w.-]+)(:\d+)?$/.exec(host.toLowerCase())?.[1] ?? '';
+  const known = ['localhost', own.toLowerCase(), ...allowedOrigins.map((origin) => URL.parse(origin)?.hostname)];
+  if (name !== '' && (isIP(name.replace(/^\[|\]$/g, '')) || known.includes(name))) return undefined;
+  return 'The admin port does not answer to this host name. Use its IP address, or add an <AllowedOrigin> with the name.';
+}
+
+/** Keeps out other sites' pages: by Host always, and by Origin on writes and upgrades, whose effect no browser holds back. */
+export function refuseForeignPage(request: IncomingMessage, { admin, allowedOrigins }: Settings): Refusal | undefined {
+  const { host, origin, upgrade } = request.headers;
+  const reads = (request.method === 'GET' || request.method === 'HEAD') && upgrade === undefined;
+  const own = host === undefined ? [] : [`${admin.tls ? 'https' : 'http'}://${host.toLowerCase()}`];
+  const error =
+    refuseHost(host, admin.host, allowedOrigins) ??
+    (reads ? undefined : refuseOrigin(origin, [...own, ...allowedOrigins]));
+  return error === undefined ? undefined : { status: 403, error };
+}
+
+/** Logs the request on with its Basic credentials, and wants the admin right. */
+export async function refuseNonAdmin(request: IncomingMessage, gate: Gate): Promise<Refusal | undefined> {
+  const basic = basicCredentials(request.headers.authorization);
+  const certificateName = certificateNameOf(request.socket);
+  // A browser first asks with no credentials, which is no failed logon.
+  if (!gate.open && !basic && certificateName === undefined) {
+    return { status: 401, error: 'Give the name and password of an admin, with HTTP Basic authentication.' };
+  }
+  try {
+    const { user, password } = basic ?? {};
+    const access = await gate.logOn({ user, password, host: request.socket.remoteAddress, certificateName });
+    return access.admin ? undefined : { status: 403, error: 'This needs a user with <Admin>true</Admin>.' };
+  } catch (error) {
+    if (error instanceof MillraceError && error.code === 'bad_credentials')
+      return { status: 401, error: error.message };
+    throw error;
+  }
+}
+
+function basicCredentials(header = ''): { user: string; password: string } | undefined {
+  const text = Buffer.from(/^basic +(\S+)$/i.exec(header)?.[1] ?? '', 'base64').toString();
+  const colon = text.indexOf(':');
+  return colon < 0 ? undefined : { user: text.slice(0, colon), password: text.slice(colon + 1) };
+}

@@ -95,7 +95,10 @@ export class MillraceClient implements Client {
     this.#link.dial();
     const timeoutMs = this.#timeoutMs;
     const cancelTimer = this.#clock.after(timeoutMs, () => this.#stop(unreachableError(this.#link, timeoutMs)));
-    const stopListening = onAbort(signal, (aborted) => this.#stop(abortedError(aborted)));
+    const stopListening = onAbort(signal, (aborted) => {
+      const message = `Connecting was aborted by its signal. Tried ${this.#link.describeFailures()}.`;
+      this.#stop(new MillraceError('aborted', message, { cause: aborted.reason }));
+    });
     try {
       await this.#opened.promise;
     } finally {

@@ -1,4 +1,5 @@
-import { nodePlatform } from './node-platform.ts';
+import { checkTls } from './check-tls.ts';
+import { nodePlatform, nodePlatformWith } from './node-platform.ts';
 import { openClient } from './open-client.ts';
 import type { Client, ConnectOptions } from './types.ts';
 
@@ -16,6 +17,6 @@ export type * from './types.ts';
 export { type FilterValue, where } from './where.ts';
 
 /** Connects to the first of the addresses that answers, and stays connected until `close`. */
-export function connect(url: string | string[], options?: ConnectOptions): Promise<Client> {
-  return openClient(nodePlatform, url, options);
+export async function connect(url: string | string[], options?: ConnectOptions): Promise<Client> {
+  return openClient(options?.tls === undefined ? nodePlatform : nodePlatformWith(checkTls(options.tls)), url, options);
 }

@@ -1,28 +1,59 @@
 import { randomInt } from 'node:crypto';
-import { systemClock } from '@millrace/protocol';
+import { MillraceError, systemClock } from '@millrace/protocol';
 import WebSocket from 'ws';
 import type { Platform } from './platform.ts';
+import type { TlsOptions } from './types.ts';
 
 const RANDOM_STEPS = 2 ** 47;
+/** The largest `MaxFrameSize` that a server can have. */
+const PAYLOAD_BYTES_MAX = 2 ** 30;
+const CLOSE_TOO_BIG = 1009;
+const FORBIDDEN = 403;
+/** OpenSSL's verdicts on a certificate, and its alerts. A connection that only broke has none of these codes. */
+const TLS_FAILURE = /CERT|^UNABLE_TO_|^INVALID_(CA|PURPOSE)$|^ERR_SSL_.*(ALERT|VERSION)|^EPROTO$/;
 
-export const nodePlatform: Platform = {
-  clock: systemClock,
-  random: () => randomInt(RANDOM_STEPS) / RANDOM_STEPS,
-  openSocket(url, subprotocol, listener) {
-    const socket = new WebSocket(url, subprotocol, {
-      perMessageDeflate: false,
-      // Masking guards proxies from scripts in web pages. A zero mask spares both ends a pass over every byte.
-      generateMask: (mask) => mask.fill(0),
-    });
-    socket.on('open', () => listener.opened());
-    socket.on('message', (frame) => listener.received(frame as Buffer));
-    socket.on('error', (error) => {
-      // A name with several addresses fails with one error for each, and no message of its own.
-      listener.closed(error instanceof AggregateError ? error.errors[0] : error);
-    });
-    socket.on('close', (code, reason) => {
-      listener.closed(new Error(`the socket closed with code ${code}${reason.length > 0 ? ` (${reason})` : ''}`));
-    });
-    return { send: (frame) => socket.send(frame), destroy: () => socket.terminate() };
-  },
-};
+export const nodePlatform: Platform = nodePlatformWith({});
+
+export function nodePlatformWith(tls: TlsOptions): Platform {
+  return {
+    clock: systemClock,
+    random: () => randomInt(RANDOM_STEPS) / RANDOM_STEPS,
+    openSocket(url, subprotocol, listener) {
+      const socket = new WebSocket(url, subprotocol, {
+        ...(tls as WebSocket.ClientOptions),
+        maxPayload: PAYLOAD_BYTES_MAX,
+        perMessageDeflate: false,
+        // Masking guards proxies from scripts in web pages. A zero mask spares both ends a pass over every byte.
+        generateMask: (mask) => mask.fill(0),
+      });
+      socket.on('open', () => listener.opened());
+      socket.on('message', (frame) => listener.received(frame as Buffer));
+      socket.on('unexpected-response', (_request, { statusCode }) => {
+        const reason = `it answered HTTP ${statusCode} in place of a WebSocket`;
+        const fix = "Check the server's <AllowedOrigin>, and any proxy before it";
+        listener.closed(
+          statusCode === FORBIDDEN ? new MillraceError('not_entitled', `${reason}. ${fix}`) : new Error(reason),
+        );
+        socket.terminate();
+      });
+      socket.on('error', (error) => {
+        // A name with several addresses fails with one error for each, and no message of its own.
+        listener.closed(explain(error instanceof AggregateError ? error.errors[0] : error));
+      });
+      socket.on('close', (code, reason) => {
+        const closed = `the socket closed with code ${code}${reason.length > 0 ? ` (${reason})` : ''}`;
+        const tooBig = `${closed}, since a request was over the server's MaxFrameSize. Send less, or raise that limit`;
+        listener.closed(code === CLOSE_TOO_BIG ? new MillraceError('limit_exceeded', tooBig) : new Error(closed));
+      });
+      return { send: (frame) => socket.send(frame), destroy: () => socket.terminate() };
+    },
+  };
+}
+
+function explain(cause: NodeJS.ErrnoException): Error {
+  if (!TLS_FAILURE.test(cause.code ?? '')) return cause;
+  let fix = "Check the server's certificate, and give its authority as tls.ca (--ca)";
+  if (/alert/i.test(cause.message)) fix = 'If the server verifies clients, give tls.cert and tls.key (--cert, --key)';
+  if (/wrong version/i.test(cause.message)) fix = 'If the server has no TLS, use ws://';
+  return new MillraceError('tls_failed', `TLS: ${cause.message.trim()} (${cause.code}). ${fix}`, { cause });
+}

@@ -2,12 +2,23 @@ import { HEARTBEAT_MS, HEARTBEAT_MS_MAX, HEARTBEAT_MS_MIN, isMessageType, MESSAG
 import { badArgument, checkInteger, checkOptions, checkSignal } from './checks.ts';
 import { MillraceClient } from './client.ts';
 import { parseAddresses } from './connection/addresses.ts';
+import { credentialsFor } from './connection/credentials.ts';
 import type { Platform } from './platform.ts';
 import type { Client, ConnectOptions } from './types.ts';
 
 const TIMEOUT_MS = 30_000;
 const BUFFER_BYTES_MAX = 256 * 1024 * 1024;
-const OPTIONS = ['name', 'messageType', 'timeoutMs', 'heartbeatMs', 'bufferBytesMax', 'signal'];
+const OPTIONS = [
+  'user',
+  'password',
+  'tls',
+  'name',
+  'messageType',
+  'timeoutMs',
+  'heartbeatMs',
+  'bufferBytesMax',
+  'signal',
+];
 
 /** `connect`, on any platform. */
 export async function openClient(
@@ -15,7 +26,7 @@ export async function openClient(
   url: string | string[],
   options: ConnectOptions = {},
 ): Promise<Client> {
-  const addresses = parseAddresses(url);
+  const addresses = parseAddresses(url, options?.tls !== undefined);
   checkOptions('connect', options, OPTIONS);
   const { name, messageType = 'json', signal } = options;
   if (name !== undefined && typeof name !== 'string') throw badArgument('name', 'a string', name);
@@ -23,6 +34,7 @@ export async function openClient(
   checkSignal(signal);
   const client = new MillraceClient(platform, {
     addresses,
+    credentials: addresses.map((address) => credentialsFor(address, options)),
     name,
     messageType,
     timeoutMs: checkInteger('timeoutMs', options.timeoutMs ?? TIMEOUT_MS, 1),

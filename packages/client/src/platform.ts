@@ -19,6 +19,6 @@ export interface SocketListener {
   opened(): void;
   /** The client keeps `frame`, so its memory must not be used again. */
   received(frame: Uint8Array): void;
-  /** Calls after the first are ignored. */
+  /** Calls after the first are ignored. A `MillraceError` says that connecting again would end the same way. */
   closed(cause: Error): void;
 }

@@ -1,6 +1,24 @@
 import type { MessageType, MillraceError, OutOfFocusReason, Trace } from '@millrace/protocol';
 
+/** Certificates and keys are the contents of PEM files. */
+export interface TlsOptions {
+  /** The authorities to trust, in place of Node's own. */
+  ca?: string | Uint8Array | (string | Uint8Array)[];
+  /** With `key`, for a server that verifies its clients. */
+  cert?: string | Uint8Array;
+  key?: string | Uint8Array;
+  /** Default true. With false, anyone on the path can pose as the server. */
+  rejectUnauthorized?: boolean;
+  /** The name to expect in the server's certificate, if not the address's host. */
+  servername?: string;
+}
+
 export interface ConnectOptions {
+  /** This and `password` win over those in the URL. */
+  user?: string;
+  password?: string;
+  /** For `wss://` addresses, in Node. */
+  tls?: TlsOptions;
   /** What the server calls this client in its logs. */
   name?: string;
   /** Default `json`. */

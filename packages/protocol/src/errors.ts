@@ -31,6 +31,7 @@ export const ERROR_CODES = {
   journal_locked: 'refused',
   journal_damaged: 'refused',
   buffer_full: 'refused',
+  tls_failed: 'refused',
   unreachable: 'refused',
   closed: 'refused',
   aborted: 'refused',

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { ConfigError, describeSettings, loadSettings } from '../config/index.ts';
+import { escapeLines } from './escape-controls.ts';
 
 export function addCheck(program: Command): void {
   program
@@ -11,14 +12,15 @@ export function addCheck(program: Command): void {
       const text = options.json
         ? JSON.stringify(checkAsJson(config), null, 2)
         : `${describeSettings(loadSettings({ config }))}\n\n${config} is valid.`;
-      process.stdout.write(`${text}\n`);
+      process.stdout.write(`${escapeLines(text)}\n`);
     });
 }
 
 function checkAsJson(config: string): object {
   try {
-    const { sowTopics, ...settings } = loadSettings({ config });
-    return { ...settings, topics: sowTopics, errors: [] };
+    const { sowTopics, users, ...settings } = loadSettings({ config });
+    const shownUsers = users?.map(({ name, read, write, admin }) => ({ name, read, write, admin })) ?? null;
+    return { ...settings, users: shownUsers, topics: sowTopics, errors: [] };
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     process.exitCode = 1;

@@ -1,4 +1,5 @@
 import type { EndReason, FailureReason, QueueTrace, Trace } from '@millrace/client';
+import { escapeControls } from './escape-controls.ts';
 import { counted } from './progress.ts';
 
 const FAILURES: Record<FailureReason, string> = {
@@ -32,13 +33,6 @@ export function describeTrace(trace: Trace): string {
   if (queues.length === 0) lines.push('', 'It entered no queue.');
   if (trace.partial) lines.push('', 'Retention has removed some history, so early attempts may be missing.');
   return lines.map(escapeControls).join('\n');
-}
-
-/** Keeps users' text from forging a line or driving the terminal. The escapes are valid in a JSON string. */
-export function escapeControls(text: string): string {
-  return text.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, (character) =>
-    character === '\n' ? '\\n' : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
 }
 
 function describeQueue(trace: QueueTrace): string[] {

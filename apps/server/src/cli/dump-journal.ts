@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { type Batch, scanJournal } from '@millrace/journal';
 import { decodeRecords, isFiller, type JournalRecord } from '../state/records.ts';
-import { escapeControls } from './describe-trace.ts';
+import { escapeControls } from './escape-controls.ts';
 import { LinePrinter } from './line-printer.ts';
 import { byteProgress } from './progress.ts';
 

@@ -1,5 +1,6 @@
 import type { Writable } from 'node:stream';
 import type { MessageType } from '@millrace/protocol';
+import { escapeControls } from './escape-controls.ts';
 import { CR, isSpace, LF } from './input/bytes.ts';
 
 const NEWLINE = Uint8Array.of(LF);
@@ -9,16 +10,18 @@ export function isBrokenPipe(error: unknown): boolean {
   return (error as NodeJS.ErrnoException | undefined)?.code === 'EPIPE';
 }
 
-/** Prints one body a line. All the lines of one turn of the event loop share one write. */
+/** Prints one body a line, as text on a terminal. All the lines of one turn of the event loop share one write. */
 export class LinePrinter {
   readonly #output: Writable;
   readonly #json: boolean;
+  readonly #terminal: boolean;
   #parts: Uint8Array[] = [];
   #written: Promise<void> | undefined;
   #unwrittenBytes = 0;
 
-  constructor(output: Writable, messageType: MessageType) {
+  constructor(output: Writable & { isTTY?: boolean }, messageType: MessageType) {
     this.#output = output;
+    this.#terminal = output.isTTY === true;
     this.#json = messageType === 'json';
   }
 
@@ -29,7 +32,8 @@ export class LinePrinter {
 
   /** Resolves once the operating system has taken the line. */
   print(body: Uint8Array): Promise<void> {
-    const line = this.#json ? onOneLine(body) : body;
+    const bytes = this.#json ? onOneLine(body) : body;
+    const line = this.#terminal ? Buffer.from(escapeControls(Buffer.from(bytes).toString())) : bytes;
     this.#parts.push(line, NEWLINE);
     this.#unwrittenBytes += line.length + 1;
     this.#written ??= new Promise((resolve, reject) => {

@@ -4,6 +4,8 @@ import manifest from '../../package.json' with { type: 'json' };
 import { addBackup } from './backup.ts';
 import { addCheck } from './check.ts';
 import { addConsume } from './consume.ts';
+import { escapeLines } from './escape-controls.ts';
+import { addHashPassword } from './hash-password.ts';
 import { addInit } from './init.ts';
 import { addJournal } from './journal.ts';
 import { isBrokenPipe } from './line-printer.ts';
@@ -17,7 +19,7 @@ import { addTrace } from './trace.ts';
 
 function fail(error: unknown): void {
   if (isBrokenPipe(error)) return;
-  process.stderr.write(`error: ${errorMessage(error)}\n`);
+  process.stderr.write(`error: ${escapeLines(errorMessage(error))}\n`);
   process.exitCode = 1;
 }
 
@@ -30,12 +32,17 @@ process.stderr.on('error', () => {});
 const program = new Command('millrace')
   .description('A durable message-queue server, and a client for it')
   .version(manifest.version)
+  .configureOutput({
+    // An unknown option is quoted whole, and may be --password=SECRET.
+    outputError: (text, write) => write(escapeLines(text.replace(/(unknown option '[^=\n]*)=.*'/s, "$1'"))),
+  })
   .showHelpAfterError('Add --help to see the usage.');
 
 const commands = [
   addServe,
   addCheck,
   addInit,
+  addHashPassword,
   addPublish,
   addConsume,
   addReplay,

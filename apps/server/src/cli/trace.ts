@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { describeTrace, escapeControls } from './describe-trace.ts';
+import { describeTrace } from './describe-trace.ts';
+import { escapeControls } from './escape-controls.ts';
 import { addClientOptions, type ClientFlags, withClient } from './with-client.ts';
 
 interface TraceFlags extends ClientFlags {

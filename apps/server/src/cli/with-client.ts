@@ -1,20 +1,33 @@
-import { type Client, connect } from '@millrace/client';
-import { DEFAULT_PORT, MESSAGE_TYPES, type MessageType, MillraceError } from '@millrace/protocol';
+import { readFileSync } from 'node:fs';
+import { type Client, connect, type TlsOptions } from '@millrace/client';
+import { DEFAULT_PORT, errorMessage, MESSAGE_TYPES, type MessageType, MillraceError } from '@millrace/protocol';
 import { type Command, Option } from 'commander';
 import { positiveInteger } from './option-parsers.ts';
 
 /** Long enough for a server that was started a moment ago, short enough for someone who forgot to start one. */
 const FIRST_CONNECT_MS = 3000;
+/** A server slows logons after some have failed. */
+const FIRST_LOGON_MS = 15_000;
 
 export interface ClientFlags {
   url: string;
   messageType: MessageType;
   timeoutMs: number;
+  user?: string;
+  ca?: string;
+  cert?: string;
+  key?: string;
 }
 
 export function addClientOptions(command: Command): Command {
   return command
     .addOption(new Option('--url <url>', 'the server').env('MILLRACE_URL').default(`ws://127.0.0.1:${DEFAULT_PORT}`))
+    .addOption(
+      new Option('--user <name>', 'log on as this user, with the password in MILLRACE_PASSWORD').env('MILLRACE_USER'),
+    )
+    .option('--ca <file>', "the PEM authority that signed a wss:// server's certificate")
+    .option('--cert <file>', 'a PEM client certificate')
+    .option('--key <file>', 'the PEM private key of --cert')
     .addOption(new Option('--message-type <type>', "the topic's message type").choices(MESSAGE_TYPES).default('json'))
     .option('--timeout-ms <ms>', 'how long a request waits through an outage', positiveInteger, 30_000);
 }
@@ -23,7 +36,9 @@ export function addClientOptions(command: Command): Command {
 export async function withClient(flags: ClientFlags, use: (client: Client) => Promise<void>): Promise<void> {
   const client = await connectSoon(flags);
   const listeners = [
-    client.on('disconnected', () => process.stderr.write(`Lost the connection to ${flags.url}; reconnecting.\n`)),
+    client.on('disconnected', () =>
+      process.stderr.write(`Lost the connection to ${shownUrl(flags.url)}; reconnecting.\n`),
+    ),
     client.on('connected', () => process.stderr.write('Reconnected.\n')),
     // Each failure also reaches the call that it belongs to, which reports it.
     client.on('error', () => {}),
@@ -39,20 +54,57 @@ export async function withClient(flags: ClientFlags, use: (client: Client) => Pr
   await client.close();
 }
 
-async function connectSoon({ url, messageType, timeoutMs }: ClientFlags): Promise<Client> {
+async function connectSoon(flags: ClientFlags): Promise<Client> {
+  const { url, messageType, timeoutMs } = flags;
+  const user = flags.user || undefined;
+  const logsOn = user !== undefined || url.includes('@');
+  const password = (logsOn && process.env.MILLRACE_PASSWORD) || undefined;
+  const tls = readTls(flags);
   const patience = new AbortController();
-  const timer = setTimeout(() => patience.abort(), FIRST_CONNECT_MS);
+  const timer = setTimeout(() => patience.abort(), logsOn ? FIRST_LOGON_MS : FIRST_CONNECT_MS);
   try {
-    return await connect(url, { name: 'millrace-cli', messageType, timeoutMs, signal: patience.signal });
+    return await connect(url, {
+      name: 'millrace-cli',
+      messageType,
+      timeoutMs,
+      user,
+      password,
+      tls,
+      signal: patience.signal,
+    });
   } catch (error) {
+    if (error instanceof MillraceError && error.code === 'bad_credentials') {
+      throw new Error(
+        `${error.message}\nGive the user with --user or MILLRACE_USER, and the password in MILLRACE_PASSWORD.`,
+        { cause: error },
+      );
+    }
     const unanswered = patience.signal.aborted || (error instanceof MillraceError && error.code === 'unreachable');
     if (!unanswered) throw error;
     throw new Error(
-      `No Millrace server answers at ${url}. Start one with "millrace serve --queue NAME", ` +
-        'or give its address with --url or MILLRACE_URL.',
+      `No Millrace server answers at ${shownUrl(url)}. Start one with "millrace serve --queue NAME", ` +
+        `or give its address with --url or MILLRACE_URL.\nTried: ${errorMessage(error).replace(/^.*?(?=wss?:\/\/)/s, '')}`,
       { cause: error },
     );
   } finally {
     clearTimeout(timer);
   }
+}
+
+function readTls({ ca, cert, key }: ClientFlags): TlsOptions | undefined {
+  if ((ca ?? cert ?? key) === undefined) return undefined;
+  if ((cert === undefined) !== (key === undefined)) throw new Error('Give --cert and --key together.');
+  return { ca: readPem('--ca', ca), cert: readPem('--cert', cert), key: readPem('--key', key) };
+}
+
+function readPem(flag: string, file: string | undefined): Buffer | undefined {
+  try {
+    return file === undefined ? undefined : readFileSync(file);
+  } catch (cause) {
+    throw new Error(`Could not read ${flag}: ${errorMessage(cause)}`, { cause });
+  }
+}
+
+function shownUrl(url: string): string {
+  return url.replace(/\/\/.*@/s, '//');
 }

@@ -3,24 +3,24 @@ import { ValueError } from './report.ts';
 import type { Address } from './settings.ts';
 
 export const LOOPBACK = '127.0.0.1';
+export const ALL_INTERFACES = '0.0.0.0';
 
 const PORT_MAX = 65_535;
 const HOST_AND_PORT = /^(?:(?:\[([^\]]+)\]|([^:]*)):)?(\d+)$/;
 const HOST_NAME = /^(?![\d.]+$)\w([\w.-]*\w)?$/;
 // `localhost` is pinned because some systems resolve it to ::1 first, where a client of 127.0.0.1 finds nobody.
 const HOST_ALIASES = new Map([
-  ['', LOOPBACK],
   ['localhost', LOOPBACK],
-  ['*', '0.0.0.0'],
+  ['*', ALL_INTERFACES],
 ]);
 
 const loopbackRanges = new BlockList();
 loopbackRanges.addSubnet('127.0.0.0', 8);
 loopbackRanges.addAddress('::1', 'ipv6');
 
-export function address(text: string): Address {
+export function address(text: string, bareHost = LOOPBACK): Address {
   const [, bracketed, plain = '', digits] = HOST_AND_PORT.exec(text) ?? [];
-  const host = bracketed ?? HOST_ALIASES.get(plain.toLowerCase()) ?? plain;
+  const host = bracketed ?? HOST_ALIASES.get(plain.toLowerCase()) ?? (plain || bareHost);
   if (digits === undefined || !(bracketed ? isIPv6(host) : isIPv4(host) || HOST_NAME.test(host))) {
     throw new ValueError(
       `${JSON.stringify(text)} is not an address.`,

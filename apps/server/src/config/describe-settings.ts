@@ -1,12 +1,16 @@
 import { DROP_REASONS } from '@millrace/protocol';
 import { formatAddress } from './address.ts';
 import { formatInterval, formatSize } from './quantities.ts';
+import { describeLimits } from './read-limits.ts';
 import type {
   DeadLetterSettings,
+  GrantSettings,
   QueueSettings,
   Settings,
   SowTopicSettings,
+  TlsSettings,
   TopicPattern,
+  UserSettings,
   ViewSettings,
 } from './settings.ts';
 
@@ -17,9 +21,17 @@ export function describeSettings(settings: Settings): string {
   const { name, transports, admin, journal, sowTopics, views, queues, notices } = settings;
   const blocks = [
     block(`Instance ${name}`, [
-      ...transports.map((transport): Row => ['Transport', `ws://${formatAddress(transport)} (${transport.name})`]),
-      ['Admin', `http://${formatAddress(admin)}`],
+      ...transports.flatMap((transport): Row[] => [
+        ['Transport', `${transport.tls ? 'wss' : 'ws'}://${formatAddress(transport)} (${transport.name})`],
+        ...tlsRows(transport.tls),
+      ]),
+      ['Admin', `${admin.tls ? 'https' : 'http'}://${formatAddress(admin)}`],
+      ...tlsRows(admin.tls),
+      ['Authentication', settings.users ? 'on' : 'off'],
+      ...rowEach('AllowedOrigin', settings.allowedOrigins),
     ]),
+    ...(settings.users ?? []).map(describeUser),
+    block('Limits', describeLimits(settings.limits)),
     block('TransactionLog', [
       ['JournalDirectory', journal.directory],
       ['JournalSize', formatSize(journal.segmentBytes)],
@@ -36,6 +48,28 @@ export function describeSettings(settings: Settings): string {
   ];
   if (notices.length > 0) blocks.push(['Notices', ...notices].join('\n  '));
   return blocks.join('\n\n');
+}
+
+function tlsRows(tls: TlsSettings | null): Row[] {
+  if (!tls) return [];
+  return [
+    ['  Certificate', tls.certificateFile],
+    ['  PrivateKey', tls.privateKeyFile],
+    ['  VerifyClient', tls.clientAuthorityFile === null ? 'false' : `true, by ${tls.clientAuthorityFile}`],
+  ];
+}
+
+function describeUser({ name, password, read, write, admin }: UserSettings): string {
+  return block(`User ${name}`, [
+    [password.kind === 'hash' ? 'PasswordHash' : 'Password', '(hidden)'],
+    ...rowEach('Read', read.map(describeGrant)),
+    ...rowEach('Write', write.map(describeGrant)),
+    ['Admin', String(admin)],
+  ]);
+}
+
+function describeGrant({ topic, filter }: GrantSettings): string {
+  return `${describePattern(topic)}${filter === null ? '' : `, where ${filter}`}`;
 }
 
 function describeSowTopic({

@@ -1,12 +1,14 @@
 import { DEFAULT_PORT } from '@millrace/protocol';
-import { address, formatAddress, isLoopback, LOOPBACK } from './address.ts';
+import { formatAddress, isLoopback, LOOPBACK } from './address.ts';
 import { flagPlace, mention, type Place } from './config-error.ts';
-import { list, required, value } from './fields.ts';
+import { list, repeated, required, value } from './fields.ts';
+import { origin } from './origin.ts';
 import { readSection } from './read-section.ts';
+import { firstTlsElement, readTls, TLS_FIELDS } from './read-tls.ts';
 import { type Report, ValueError } from './report.ts';
-import type { Address } from './settings.ts';
+import type { Address, TlsSettings } from './settings.ts';
 import { UNSUPPORTED } from './unsupported.ts';
-import { keyword, plainText } from './values.ts';
+import { keyword, type Parser, plainText } from './values.ts';
 import { childText, type Element } from './xml/element.ts';
 
 const ADMIN_PORT_DEFAULT = 8085;
@@ -14,31 +16,36 @@ const ADMIN_PORT_DEFAULT = 8085;
 export interface Listener {
   name: string;
   address: Address;
+  tls: TlsSettings | null;
+  allowedOrigins: string[];
   place: Place;
 }
 
 const TRANSPORTS = { fields: { Transport: list() }, closed: true };
 
-const TRANSPORT = {
+const SHARED_FIELDS = { ...TLS_FIELDS, AllowedOrigin: repeated(origin) };
+
+const transportSchema = (address: Parser<Address>) => ({
   fields: {
     Name: value(plainText),
-    Type: value(transportType),
+    Type: value(keyword('tcp', 'tcps')),
     Protocol: value(protocol),
     // Accepted and unused: each connection chooses its own message type.
     MessageType: value(plainText),
     InetAddr: required(value(address), String(DEFAULT_PORT)),
+    ...SHARED_FIELDS,
   },
   ignored: ['ReuseAddr', 'MessageMemoryLimit', 'MessageDiskLimit', 'MessageDiskPath', 'ClientMaxCapacity'],
   unsupported: UNSUPPORTED.listener,
-};
+});
 
-const ADMIN = {
-  fields: { InetAddr: value(address) },
+const adminSchema = (address: Parser<Address>) => ({
+  fields: { InetAddr: value(address), ...SHARED_FIELDS },
   ignored: ['FileName', 'Interval', 'SQLTransport', 'WWWAuthenticate', 'ExternalInetAddr', 'Header'],
   unsupported: UNSUPPORTED.listener,
-};
+});
 
-export function readTransports(section: Element | undefined, report: Report): Listener[] {
+export function readTransports(section: Element | undefined, address: Parser<Address>, report: Report): Listener[] {
   const written = readSection(section, TRANSPORTS, report).values.Transport.filter((element) => {
     if (!/^amps-replication/i.test(childText(element, 'Type') ?? '')) return true;
     report.notice(element, 'Ignored: a replication transport is not served, so no other instance can replicate here.');
@@ -46,20 +53,33 @@ export function readTransports(section: Element | undefined, report: Report): Li
   });
   if (written.length === 0) return [byDefault('default', DEFAULT_PORT, 'the default client address')];
   return written.flatMap((element, index) => {
-    const { values, at } = readSection(element, TRANSPORT, report);
+    const transport = readSection(element, transportSchema(address), report);
+    const { values, at } = transport;
+    const tlsElement = firstTlsElement(transport);
+    if (tlsElement && (!at.Type || values.Type === 'tcp')) {
+      const fix = 'Write <Type>tcps</Type>, or remove the TLS elements.';
+      report.problem(tlsElement, 'It is for TLS, but the transport is plain tcp.', fix);
+    }
+    const tls = values.Type === 'tcps' ? readTls(element, transport, report) : null;
     const name = values.Name ?? `transport-${index + 1}`;
-    return values.InetAddr ? [{ name, address: values.InetAddr, place: at.InetAddr! }] : [];
+    if (!values.InetAddr) return [];
+    return [{ name, address: values.InetAddr, tls, allowedOrigins: values.AllowedOrigin, place: at.InetAddr! }];
   });
 }
 
-export function readAdmin(section: Element | undefined, report: Report): Listener {
-  const { values, at } = readSection(section, ADMIN, report);
-  if (values.InetAddr) return { name: 'admin', address: values.InetAddr, place: at.InetAddr! };
-  return byDefault('admin', ADMIN_PORT_DEFAULT, 'the default admin address');
+export function readAdmin(section: Element | undefined, address: Parser<Address>, report: Report): Listener {
+  const admin = readSection(section, adminSchema(address), report);
+  const { values, at } = admin;
+  return {
+    ...byDefault('admin', ADMIN_PORT_DEFAULT, 'the default admin address'),
+    ...(values.InetAddr && { address: values.InetAddr, place: at.InetAddr! }),
+    tls: section && firstTlsElement(admin) ? readTls(section, admin, report) : null,
+    allowedOrigins: values.AllowedOrigin,
+  };
 }
 
 /** Takes the listeners that will really open, once flags have replaced the file's. */
-export function checkListeners(listeners: Listener[], report: Report): void {
+export function checkListeners(listeners: Listener[], authenticated: boolean, report: Report): void {
   const byPort = new Map<number, Listener>();
   for (const listener of listeners) {
     const { port } = listener.address;
@@ -70,26 +90,16 @@ export function checkListeners(listeners: Listener[], report: Report): void {
       report.problem(blamed.place, message, 'Give each transport and the admin page a port of its own.');
     }
     byPort.set(port, earlier ?? listener);
-    if (isLoopback(listener.address)) continue;
-    report.notice(
-      listener.place,
-      `Warning: ${formatAddress(listener.address)} has no authentication, so whoever can reach it has full access.`,
-    );
+    if (isLoopback(listener.address) || (authenticated && listener.tls)) continue;
+    const risk = authenticated
+      ? 'has no TLS, so passwords cross the network in the clear'
+      : 'has no authentication, so whoever can reach it has full access';
+    report.notice(listener.place, `Warning: ${formatAddress(listener.address)} ${risk}.`);
   }
 }
 
 function byDefault(name: string, port: number, description: string): Listener {
-  return { name, address: { host: LOOPBACK, port }, place: flagPlace(description) };
-}
-
-function transportType(text: string): 'tcp' {
-  if (/^tcps$/i.test(text)) {
-    throw new ValueError(
-      'TLS (tcps) is not supported by this version, and the server will not serve plain text in its place.',
-      'Write tcp, and end TLS at a proxy in front of the server.',
-    );
-  }
-  return keyword('tcp')(text);
+  return { name, address: { host: LOOPBACK, port }, tls: null, allowedOrigins: [], place: flagPlace(description) };
 }
 
 function protocol(text: string): string {

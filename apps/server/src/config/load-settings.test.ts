@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadSettings } from './index.ts';
+import { DEFAULT_LIMITS } from './limits.ts';
 import { config, journaled, load, problemsOf, queue, refusals, tag, transport, typed } from './testing/config-files.ts';
 
 const at = (address) => tag('InetAddr', address);
@@ -8,8 +9,11 @@ const at = (address) => tag('InetAddr', address);
 test('with no file and no flags the server stays on loopback', () => {
   expect(loadSettings({})).toEqual({
     name: 'millrace',
-    transports: [{ name: 'default', host: '127.0.0.1', port: 9007 }],
-    admin: { host: '127.0.0.1', port: 8085 },
+    transports: [{ name: 'default', host: '127.0.0.1', port: 9007, tls: null }],
+    admin: { host: '127.0.0.1', port: 8085, tls: null },
+    users: null,
+    allowedOrigins: [],
+    limits: DEFAULT_LIMITS,
     journal: {
       directory: resolve('millrace-data'),
       duplicateWindowMs: 120_000,
@@ -83,7 +87,7 @@ test.each([
   [tag('Admin', tag('entitlement')), /unprotected/],
   [tag('Actions', tag('Action', tag('Authenticator'))), /unprotected/],
   [tag('Authentcation'), /Did you mean <Authentication>/],
-  [tag('Admin', tag('Certificate', 'a.pem')), /not supported/],
+  [tag('Admin', tag('Ciphers', 'HIGH')), /not supported/],
   [transport(at(1), tag('Type', 'TCPS')), /TLS/],
   [tag('Replication', tag('Destination')), /Replication is not supported/],
 ])('protection that cannot be given stops the start, whatever the flags: %s', (xml, expected) => {

@@ -1,20 +1,22 @@
 import { resolve } from 'node:path';
-import { address } from './address.ts';
+import { ALL_INTERFACES, address, LOOPBACK } from './address.ts';
 import { checkQueues } from './check-queues.ts';
 import { flagPlace } from './config-error.ts';
 import { checkDeadLetterTopics } from './dead-letter-topics.ts';
-import { merged, value } from './fields.ts';
-import { DEFAULT_LIMITS } from './limits.ts';
+import { merged, repeated, value } from './fields.ts';
 import { linkDefinitions } from './link-definitions.ts';
 import { checkListeners, type Listener, readAdmin, readTransports } from './listeners.ts';
 import { servedFilter } from './message-types.ts';
+import { origin } from './origin.ts';
 import { readActions } from './read-actions.ts';
 import { readJournal } from './read-journal.ts';
+import { readLimits } from './read-limits.ts';
 import { flagQueue } from './read-queue.ts';
 import { readSection } from './read-section.ts';
 import { readSow } from './read-sow.ts';
+import { readUsers } from './read-users.ts';
 import { Report } from './report.ts';
-import type { Settings } from './settings.ts';
+import type { Address, Settings } from './settings.ts';
 import { refuseSafeguards } from './unsupported.ts';
 import { type Parser, plainText, topicName } from './values.ts';
 import type { Variables } from './xml/expand-variables.ts';
@@ -35,6 +37,11 @@ export interface ServeOptions {
   name?: string;
 }
 
+export interface Embedding {
+  /** The embedder checks logons with its own function, so authentication is on whatever the file says. */
+  externalAuthentication?: boolean;
+}
+
 const FLAG_RETENTION_MS = 7 * 24 * 3600 * 1000;
 
 const ROOT = {
@@ -42,6 +49,9 @@ const ROOT = {
     Name: value(plainText),
     Actions: merged(),
     Admin: merged(),
+    AllowedOrigin: repeated(origin),
+    Authentication: merged(),
+    Limits: merged(),
     Transports: merged(),
     MessageTypes: merged(),
     TransactionLog: merged(),
@@ -67,15 +77,15 @@ const ROOT = {
 };
 
 /** Reads the file and the flags. Throws a `ConfigError` that lists every problem. It writes nothing. */
-export function loadSettings(options: ServeOptions, env: Variables = process.env): Settings {
+export function loadSettings(
+  options: ServeOptions,
+  env: Variables = process.env,
+  { externalAuthentication = false }: Embedding = {},
+): Settings {
   const report = new Report();
   const flag = <T>(name: string, text: string | undefined, parse: Parser<T>): T | undefined => {
     const place = () => flagPlace(name);
     return text === undefined ? undefined : report.attempt(() => parse(String(text)), place);
-  };
-  const flagListener = (flagName: string, text: string | undefined): Listener | undefined => {
-    const parsed = flag(flagName, text, address);
-    return parsed && { name: 'default', address: parsed, place: flagPlace(flagName) };
   };
 
   const document = options.config === undefined ? undefined : readDocument(options.config, env, report);
@@ -85,15 +95,24 @@ export function loadSettings(options: ServeOptions, env: Variables = process.env
   const { journal, complete } = readJournal(file.TransactionLog, served, report);
   const definitions = readSow(file.SOW, served, report);
   definitions.complete &&= document?.complete !== false;
+  const users = readUsers(file.Authentication, report);
+  const limits = readLimits(file.Limits, report);
+  const authenticated = users !== null || externalAuthentication;
+  const listenAddress = (text: string): Address => address(text, authenticated ? ALL_INTERFACES : LOOPBACK);
+  const flagListener = (flagName: string, text: string | undefined, replaced: Listener[]): Listener | undefined => {
+    const parsed = flag(flagName, text, listenAddress);
+    const tls = replaced.find((listener) => listener.tls)?.tls ?? null;
+    return parsed && { name: 'default', address: parsed, tls, allowedOrigins: [], place: flagPlace(flagName) };
+  };
   // Read even when a flag replaces them, so that no flag can hide a protection that the file asks for.
-  const fileTransports = readTransports(file.Transports, report);
-  const fileAdmin = readAdmin(file.Admin, report);
+  const fileTransports = readTransports(file.Transports, listenAddress, report);
+  const fileAdmin = readAdmin(file.Admin, listenAddress, report);
 
   const name = flag('--name', options.name, plainText) ?? file.Name ?? 'millrace';
   journal.directory = resolve(flag('--data', options.data, plainText) ?? journal.directory);
-  const listen = flagListener('--listen', options.listen);
+  const listen = flagListener('--listen', options.listen, fileTransports);
   const transports = listen ? [listen] : fileTransports;
-  const admin = flagListener('--admin', options.admin) ?? fileAdmin;
+  const admin = flagListener('--admin', options.admin, [fileAdmin]) ?? fileAdmin;
   for (const queueName of new Set(options.queues)) {
     if (flag('--queue', queueName, topicName) === undefined) continue;
     const settings = flagQueue(queueName);
@@ -105,19 +124,20 @@ export function loadSettings(options: ServeOptions, env: Variables = process.env
   }
   readActions(file.Actions, definitions.queues, served, report);
 
-  checkListeners([...transports, admin], report);
+  checkListeners([...transports, admin], authenticated, report);
   const views = linkDefinitions(definitions, report);
   const journaled = complete && document?.complete !== false ? journal.topics : undefined;
   checkQueues(definitions, journaled, report);
   checkDeadLetterTopics(definitions, journaled, report);
   if (report.problemCount > 0) throw report.toError();
+  const listenerOrigins = [...fileTransports, fileAdmin].flatMap((listener) => listener.allowedOrigins);
   return {
     name,
-    transports: transports.map((transport) => ({ name: transport.name, ...transport.address, tls: null })),
-    admin: { ...admin.address, tls: null },
-    users: null,
-    allowedOrigins: [],
-    limits: DEFAULT_LIMITS,
+    transports: transports.map((transport) => ({ name: transport.name, ...transport.address, tls: transport.tls })),
+    admin: { ...admin.address, tls: admin.tls },
+    users,
+    allowedOrigins: [...new Set([...file.AllowedOrigin, ...listenerOrigins])],
+    limits,
     journal,
     queues: definitions.queues.map((queue) => queue.settings),
     sowTopics: definitions.sowTopics.map((topic) => topic.settings),

@@ -38,12 +38,14 @@ export function size(bytesMin: number, bytesMax: number): (text: string) => numb
   };
 }
 
-export function count(text: string): number {
-  if (!/^[+-]?\d+$/.test(text)) {
+export function countUpTo(max: number): (text: string) => number {
+  return (text) => {
+    if (/^[+-]?\d+$/.test(text)) return within(Number(text), 1, max, text, String);
     throw new ValueError(`${JSON.stringify(text)} is not a whole number.`, 'Write digits only, such as 1000.');
-  }
-  return within(Number(text), 1, COUNT_MAX, text, String);
+  };
 }
+
+export const count = countUpTo(COUNT_MAX);
 
 export function formatInterval(ms: number): string {
   return inLargestUnit(ms, INTERVAL_UNITS, ['d', 'h', 'm', 's', 'ms']);

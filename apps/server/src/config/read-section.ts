@@ -4,6 +4,7 @@ import type { Report } from './report.ts';
 import { SAFEGUARDS } from './unsupported.ts';
 import type { Parser } from './values.ts';
 import { childrenNamed, type Element, isNamed } from './xml/element.ts';
+import { mayHoldPassword } from './xml/secrets.ts';
 
 type Fields = Record<string, Field<unknown>>;
 
@@ -34,6 +35,13 @@ const HOMES: Record<string, string> = {
   InetAddr: 'Transport',
   JournalDirectory: 'TransactionLog',
   Topic: 'TransactionLog',
+  User: 'Authentication',
+  Password: 'User',
+  PasswordHash: 'User',
+  Certificate: 'Transport',
+  PrivateKey: 'Transport',
+  VerifyClient: 'Transport',
+  Limits: 'AMPSConfig',
   SOW: 'AMPSConfig',
   TransactionLog: 'AMPSConfig',
   Transports: 'AMPSConfig',
@@ -69,8 +77,8 @@ function checkLeftovers(section: Element, schema: Schema<Fields>, report: Report
   const { ignored = [], unsupported = [] } = schema;
   const known = Object.entries(schema.fields).flatMap(([name, field]) => [name, ...field.aliases]);
   if (section.text) {
-    const stray = JSON.stringify(section.text.slice(0, 40));
-    report.problem(section, `The text ${stray} stands where elements belong.`, 'Put it in an element or a comment.');
+    const stray = mayHoldPassword(section) ? 'Text' : `The text ${JSON.stringify(section.text.slice(0, 40))}`;
+    report.problem(section, `${stray} stands where elements belong.`, 'Put it in an element or a comment.');
   }
   for (const child of section.children) {
     if (isNamed(child, ...SAFEGUARDS)) continue;

@@ -7,15 +7,15 @@ export const UNSUPPORTED = {
   view: ['JoinNullEquivalency'],
   sow: ['GroupLocalQueue'],
   journalTopic: ['Filter'],
-  listener: ['Certificate', 'PrivateKey', 'VerifyClient', 'Ciphers', 'CAFile', 'CAPath', 'TransportFilter'],
+  listener: ['Ciphers', 'CAPath', 'TransportFilter'],
 };
 
 const SECURITY = ['Authentication', 'Entitlement', 'Authenticator'];
 
-/** Refused wherever they stand, even inside a section that is otherwise ignored. */
+/** Refused even inside a section that is otherwise ignored. Only the root may hold `<Authentication>`. */
 export const SAFEGUARDS = [...SECURITY, 'Replication'];
 
-export function refuseSafeguards(parent: Element, report: Report): void {
+export function refuseSafeguards(parent: Element, report: Report, isRoot = true): void {
   for (const child of parent.children) {
     if (isNamed(child, 'Replication')) {
       report.problem(
@@ -23,16 +23,20 @@ export function refuseSafeguards(parent: Element, report: Report): void {
         'Replication is not supported by this version, and the server will not pretend to keep copies.',
         'Remove <Replication> to run one instance on its own journal.',
       );
-    } else if (isNamed(child, ...SECURITY)) {
-      const module = childText(child, 'Module');
-      report.problem(
-        child,
-        `${child.element}${module ? ` (module ${module})` : ''} is not supported by this version, ` +
-          'and the server will not start unprotected.',
-        'Remove it only if everyone who can reach the server may read and write every topic.',
-      );
+    } else if (isNamed(child, ...SECURITY) && !(isRoot && isNamed(child, 'Authentication'))) {
+      refuseSecurity(child, report);
     } else {
-      refuseSafeguards(child, report);
+      refuseSafeguards(child, report, false);
     }
   }
+}
+
+export function refuseSecurity(element: Element, report: Report): void {
+  const module = childText(element, 'Module');
+  report.problem(
+    element,
+    `${element.element}${module ? ` (module ${module})` : ''} is not supported as written, ` +
+      'and the server will not start unprotected.',
+    'Replace it with an <Authentication> directly in <AMPSConfig> that holds a <User> for each user, and no <Module>.',
+  );
 }

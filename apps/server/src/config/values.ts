@@ -59,6 +59,11 @@ export function keyword<const Word extends string>(...words: Word[]): Parser<Wor
   };
 }
 
+export function trueOrFalse(text: string): boolean {
+  if (/^(true|1|false|0)$/i.test(text)) return /^(true|1)$/i.test(text);
+  throw new ValueError('It is neither true nor false.', 'Write true or false.');
+}
+
 export function recoveryPoint(text: string): string {
   const word = text.toLowerCase();
   if (word === 'epoch') return 'epoch';

@@ -3,6 +3,7 @@ import {
   type Clock,
   type Command,
   decodeFrame,
+  type ErrorCode,
   encodeFrame,
   errorMessage,
   type Hello,
@@ -12,13 +13,13 @@ import {
   type Welcome,
 } from '@millrace/protocol';
 import type { Platform, Socket } from '../platform.ts';
-import { describeAddress } from './addresses.ts';
+import { describeAddress, withoutCredentials } from './addresses.ts';
 
 export interface ConnectionListener {
   welcomed(welcome: Welcome): void;
   received(event: ServerEvent): void;
-  /** Called once, unless `destroy` comes first. */
-  ended(error: MillraceError): void;
+  /** Called once, unless `destroy` comes first. If `final`, another connection would end the same way. */
+  ended(error: MillraceError, final: boolean): void;
 }
 
 /** One socket, from its handshake to its end, with its heartbeats. */
@@ -37,10 +38,10 @@ export class Connection {
     this.#clock = platform.clock;
     this.#address = address;
     this.#listener = listener;
-    this.#socket = platform.openSocket(address.href, SUBPROTOCOL, {
+    this.#socket = platform.openSocket(withoutCredentials(address), SUBPROTOCOL, {
       opened: () => this.send([hello]),
       received: (frame) => this.#receive(frame),
-      closed: (cause) => this.#lose(cause),
+      closed: (cause) => this.#lose(cause, cause instanceof MillraceError ? cause.code : undefined),
     });
     this.#cancelTimer = this.#clock.after(handshakeMs, () => this.#lose(new Error(`no answer in ${handshakeMs} ms`)));
   }
@@ -93,14 +94,14 @@ export class Connection {
     });
   }
 
-  #lose(cause: Error): void {
+  #lose(cause: Error, finalCode?: ErrorCode): void {
     const message = `The connection to ${describeAddress(this.#address)} failed: ${cause.message}.`;
-    this.#end(new MillraceError('connection_lost', message, { cause }));
+    this.#end(new MillraceError(finalCode ?? 'connection_lost', message, { cause }), finalCode !== undefined);
   }
 
-  #end(error: MillraceError): void {
+  #end(error: MillraceError, final = false): void {
     if (this.#state === 'ended') return;
     this.destroy();
-    this.#listener.ended(error);
+    this.#listener.ended(error, final);
   }
 }

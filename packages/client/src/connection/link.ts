@@ -13,6 +13,7 @@ import type { Platform } from '../platform.ts';
 import { ignore } from '../waiting.ts';
 import { describeAddress } from './addresses.ts';
 import { Connection } from './connection.ts';
+import type { Credentials } from './credentials.ts';
 
 const BACKOFF_MS_MIN = 25;
 const BACKOFF_MS_MAX = 1000;
@@ -24,12 +25,16 @@ const PASSING_CODES: readonly ErrorCode[] = [
   'shutting_down',
   'superseded',
   'limit_exceeded',
+  'too_many_connections',
+  'logon_timeout',
   'storage_full',
   'storage_failed',
 ];
 
 export interface LinkSettings {
   addresses: URL[];
+  /** One for each address. */
+  credentials: Credentials[];
   name: string | undefined;
   messageType: MessageType;
   heartbeatMs: number;
@@ -48,6 +53,7 @@ export interface LinkListener {
 export class Link {
   readonly #platform: Platform;
   readonly #addresses: URL[];
+  readonly #credentials: Credentials[];
   readonly #listener: LinkListener;
   readonly #hello: Hello;
   readonly #handshakeMs: number;
@@ -63,6 +69,7 @@ export class Link {
     const { addresses, name, messageType, heartbeatMs, timeoutMs } = settings;
     this.#platform = platform;
     this.#addresses = addresses;
+    this.#credentials = settings.credentials;
     this.#listener = listener;
     this.#hello = { op: 'hello', client: drawIdentity(platform), name, messageType, heartbeatMs };
     // An address that never answers must leave time for the others.
@@ -79,13 +86,14 @@ export class Link {
 
   dial(): void {
     const address = this.#addresses[this.#addressIndex]!;
-    this.#connection = new Connection(this.#platform, address, this.#hello, this.#handshakeMs, {
+    const hello = { ...this.#hello, ...this.#credentials[this.#addressIndex] };
+    this.#connection = new Connection(this.#platform, address, hello, this.#handshakeMs, {
       welcomed: (welcome) => {
         this.#connectedAtMs = this.#platform.clock.monotonicMs();
         this.#listener.connected(welcome);
       },
       received: (event) => this.#listener.received(event),
-      ended: (error) => this.#ended(address, error),
+      ended: (error, final) => this.#ended(address, error, final),
     });
   }
 
@@ -109,12 +117,12 @@ export class Link {
     this.#onLeft?.();
   }
 
-  #ended(address: URL, error: MillraceError): void {
+  #ended(address: URL, error: MillraceError, final: boolean): void {
     const connectedAtMs = this.#connectedAtMs;
     this.destroy();
     if (this.#onLeft) return;
     this.#failures.set(address, errorMessage(error.cause ?? error));
-    if (connectedAtMs === undefined && !PASSING_CODES.includes(error.code)) {
+    if (final || (connectedAtMs === undefined && !PASSING_CODES.includes(error.code))) {
       this.#listener.refused(error);
       return;
     }

@@ -24,7 +24,7 @@ export function ackAndPublish(outbox: Outbox, { leases, index, messageType, outp
   if (bytes > frameBytesMax) {
     throw new MillraceError(
       'limit_exceeded',
-      `The ack and its messages do not fit in the server's frames of ${frameBytesMax} bytes. Publish less with it.`,
+      `The ack and its messages do not fit in the server's frames of ${frameBytesMax} bytes (MaxFrameSize). Publish less with it.`,
     );
   }
   outbox.seal();

@@ -59,7 +59,7 @@ function toMessages({ topic, bodies, options }: Run): Messages {
 function tooLargeError(size: number, messageBytesMax: number): MillraceError {
   return new MillraceError(
     'limit_exceeded',
-    `A message in the ack is ${size} bytes, and the server takes at most ${messageBytesMax}. Split it, or publish a ` +
+    `A message in the ack is ${size} bytes, and the server takes at most ${messageBytesMax} (MaxMessageSize). Split it, or publish a ` +
       'reference to the data.',
   );
 }

@@ -66,8 +66,8 @@ export class Publisher {
     if (size > messageBytesMax || batchBytes > frameBytesMax) {
       const excess =
         size > messageBytesMax
-          ? `The message is ${size} bytes, and the server takes at most ${messageBytesMax}.`
-          : `With its headers, the message does not fit in the server's frames of ${frameBytesMax} bytes.`;
+          ? `The message is ${size} bytes, and the server takes at most ${messageBytesMax} (MaxMessageSize).`
+          : `With its headers, the message does not fit in the server's frames of ${frameBytesMax} bytes (MaxFrameSize).`;
       throw new MillraceError('limit_exceeded', `${excess} Split it, or publish a reference to the data.`);
     }
     this.#outbox.checkRoom(batchBytes);

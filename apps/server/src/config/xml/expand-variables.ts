@@ -1,5 +1,6 @@
 import type { Report } from '../report.ts';
 import { type Element, placeInText } from './element.ts';
+import { mayHoldPassword } from './secrets.ts';
 
 export type Variables = Record<string, string | undefined>;
 
@@ -9,7 +10,15 @@ export function expandVariables(element: Element, variables: Variables, report: 
   const expand = (written: string, name: string | undefined, closer: string, offset: number): string => {
     if (name === undefined) return '${';
     const value = Object.hasOwn(variables, name) ? variables[name] : undefined;
-    if (closer === '' || !/^[A-Za-z_][\w.-]*$/.test(name)) {
+    const malformed = closer === '' || !/^[A-Za-z_][\w.-]*$/.test(name);
+    // What looks like a reference may be part of a password, unless it is well formed and the whole value.
+    if ((malformed || (value === undefined && written !== element.text)) && mayHoldPassword(element)) {
+      report.problem(
+        element,
+        'It holds a variable reference that is malformed or not set.',
+        `Set the variable, or write $\${ for the characters \${.`,
+      );
+    } else if (malformed) {
       report.problem(
         placeInText(element, offset),
         `${JSON.stringify(written)} is not a variable reference.`,

@@ -1,6 +1,7 @@
 import { SaxesParser } from 'saxes';
 import type { Report } from '../report.ts';
 import { advance, type Element, type Position } from './element.ts';
+import { isPassword } from './secrets.ts';
 
 const DEPTH_MAX = 64;
 const BEFORE_BARE_AMPERSAND = /^[^<]*?(?=&(?!#?\w+;))/;
@@ -44,7 +45,14 @@ export function parseXml(xml: string, file: string, report: Report): Element | u
     element.text += text;
   };
 
+  // The parser's own words would quote whatever follows a < in the password.
+  const stopInPassword = (): void => {
+    const inside = open.at(-1);
+    if (inside && isPassword(inside)) stop('Malformed XML in a password.', GENERAL_FIX, inside, inside.textStart);
+  };
+
   parser.on('error', (error) => {
+    stopInPassword();
     // After a bare & the parser reads on to the next semicolon, and would blame that line.
     const beforeAmpersand = BEFORE_BARE_AMPERSAND.exec(xml.slice(cursorOffset, parser.position))?.[0];
     if (beforeAmpersand !== undefined) {
@@ -62,6 +70,7 @@ export function parseXml(xml: string, file: string, report: Report): Element | u
     stop('Entity definitions are refused.', 'Remove the DOCTYPE, and use environment variables or <Include>.');
   });
   parser.on('opentagstart', () => {
+    stopInPassword();
     // The event comes one character after the name, and that character may be a line break.
     tagLine = parser.column === 0 ? parser.line - 1 : parser.line;
   });

@@ -33,9 +33,8 @@ export function readDocument(path: string, env: Variables, report: Report): Docu
     try {
       bytes = readFileSync(file);
     } catch (error) {
-      const reason = READ_FAILURES[(error as NodeJS.ErrnoException).code ?? ''] ?? errorMessage(error);
       const hint = ancestors.length > 0 ? 'It starts at the including file.' : '`millrace init` writes a starter file.';
-      report.problem(askedAt, `Cannot read ${resolve(file)}: ${reason}.`, `Check the path. ${hint}`);
+      report.problem(askedAt, `Cannot read ${resolve(file)}: ${readFailure(error)}.`, `Check the path. ${hint}`);
       return undefined;
     }
     const identity = identify(file);
@@ -83,6 +82,10 @@ export function readDocument(path: string, env: Variables, report: Report): Docu
   if (isNamed(root, ROOT)) return { root, complete };
   report.problem(root, `The outermost element must be <${ROOT}>.`, `Wrap the file's contents in <${ROOT}>.`);
   return undefined;
+}
+
+export function readFailure(error: unknown): string {
+  return READ_FAILURES[(error as NodeJS.ErrnoException).code ?? ''] ?? errorMessage(error);
 }
 
 /** An included file may wrap its elements in the root element, in the element that includes it, or in both. */

@@ -1,0 +1,88 @@
+import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { createSecureContext } from 'node:tls';
+import { errorMessage } from '@millrace/protocol';
+import { value } from './fields.ts';
+import type { Section } from './read-section.ts';
+import { type Report, ValueError } from './report.ts';
+import type { TlsSettings } from './settings.ts';
+import { type Parser, plainText, trueOrFalse } from './values.ts';
+import type { Element } from './xml/element.ts';
+import { readFailure } from './xml/read-document.ts';
+
+interface PemFile<T> {
+  path: string;
+  pem: string;
+  parsed: T;
+}
+
+const certificateFile = pemFile((pem) => new X509Certificate(pem), 'a certificate');
+
+export const TLS_FIELDS = {
+  Certificate: value(certificateFile),
+  PrivateKey: value(pemFile<KeyObject>(createPrivateKey, 'a private key without a passphrase')),
+  VerifyClient: value(trueOrFalse),
+  CAFile: value(certificateFile),
+};
+
+type TlsSection = Section<typeof TLS_FIELDS>;
+
+export function firstTlsElement({ at }: TlsSection): Element | undefined {
+  return at.Certificate ?? at.PrivateKey ?? at.VerifyClient ?? at.CAFile;
+}
+
+/** For a listener that asks for TLS. Gives `null` only after a problem is reported. */
+export function readTls(listener: Element, { values, at }: TlsSection, report: Report): TlsSettings | null {
+  const missing = (['Certificate', 'PrivateKey'] as const).filter((name) => !at[name]).map((name) => `<${name}>`);
+  if (missing.length > 0) {
+    report.problem(listener, `TLS needs ${missing.join(' and ')}.`, 'Add the path of a PEM file for each.');
+  }
+  if (values.VerifyClient && !at.CAFile) {
+    const fix = "Add <CAFile> with the certificates that sign your clients'.";
+    report.problem(at.VerifyClient!, 'There is no authority to verify clients against.', fix);
+  } else if (at.CAFile && !at.VerifyClient) {
+    const fix = 'Add <VerifyClient>true</VerifyClient>, or remove <CAFile>.';
+    report.problem(at.CAFile, 'Without <VerifyClient>, no client would be asked for a certificate.', fix);
+  }
+  const { Certificate: certificate, PrivateKey: key, CAFile: authority } = values;
+  if (!certificate || !key) return null;
+  if (!certificate.parsed.checkPrivateKey(key.parsed)) {
+    const fix = "Give the key that the certificate was made for. In a chain, the server's certificate comes first.";
+    report.problem(at.PrivateKey!, `The key does not match the certificate in ${certificate.path}.`, fix);
+    return null;
+  }
+  try {
+    createSecureContext({ cert: certificate.pem, key: key.pem });
+  } catch (error) {
+    report.problem(at.Certificate!, `TLS cannot use it: ${errorMessage(error)}.`, 'Replace the certificate and key.');
+  }
+  const clientAuthorityFile = values.VerifyClient && authority ? authority.path : null;
+  return { certificateFile: certificate.path, privateKeyFile: key.path, clientAuthorityFile };
+}
+
+function pemFile<T>(parse: (pem: string) => T, content: string): Parser<PemFile<T>> {
+  return (text) => {
+    // Any other refusal would quote the text, which may be a key.
+    if (text.includes('-----BEGIN'))
+      throw new ValueError('It holds PEM text.', 'Save that in a file, and give its path.');
+    const path = resolve(plainText(text));
+    let pem: string;
+    try {
+      pem = readFileSync(path, 'utf8');
+    } catch (error) {
+      throw new ValueError(
+        `Cannot read ${path}: ${readFailure(error)}.`,
+        'Check the path. It starts at the working directory.',
+      );
+    }
+    try {
+      return { path, pem, parsed: parse(pem) };
+    } catch {
+      throw new ValueError(
+        `${path} does not hold ${content}.`,
+        'Give a file in PEM form, which has a -----BEGIN line.',
+      );
+    }
+  };
+}

@@ -1,0 +1,12 @@
+import { nearestName } from '../nearest-name.ts';
+import { type Element, isNamed } from './element.ts';
+
+/** A misspelled element holds a password all the same. */
+export function isPassword(element: Element): boolean {
+  return isNamed(element, 'Pass', 'Pwd') || nearestName(element.element, ['Password', 'PasswordHash']).likely;
+}
+
+/** Whether the element's own text may be a password, in its place or astray, and so must never be quoted. */
+export function mayHoldPassword(element: Element): boolean {
+  return isNamed(element, 'Authentication', 'User', 'Read', 'Write') || isPassword(element);
+}

@@ -217,6 +217,27 @@ importers:
         specifier: 'catalog:'
         version: 8.23.4
 
+  tooling/fuzz:
+    dependencies:
+      '@millrace/build':
+        specifier: workspace:*
+        version: link:../build
+      '@millrace/expression':
+        specifier: workspace:*
+        version: link:../../packages/expression
+      '@millrace/journal':
+        specifier: workspace:*
+        version: link:../../packages/journal
+      '@millrace/protocol':
+        specifier: workspace:*
+        version: link:../../packages/protocol
+      '@millrace/server':
+        specifier: workspace:*
+        version: link:../../apps/server
+      commander:
+        specifier: 'catalog:'
+        version: 14.0.3
+
   tooling/sim:
     dependencies:
       '@millrace/build':

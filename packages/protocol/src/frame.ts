@@ -1,6 +1,8 @@
+import { checkShape } from './check-shape.ts';
 import type { Command } from './commands.ts';
 import { errorMessage, MillraceError } from './errors.ts';
 import type { ServerEvent } from './events.ts';
+import { FRAME_DEPTH_MAX, FRAME_VALUES_MAX } from './limits.ts';
 import { pack, unpack } from './msgpack.ts';
 
 /** One entry of a frame, before its fields have been checked. */
@@ -24,4 +26,10 @@ export function decodeFrame(bytes: Uint8Array): FrameEntry[] {
     throw new MillraceError('bad_frame', 'A frame must be an array of maps, each with a string "op".');
   }
   return frame;
+}
+
+/** Decodes a client's frame. Its shape is checked first, so that decoding takes bounded memory and time. */
+export function decodeCommands(bytes: Uint8Array): FrameEntry[] {
+  checkShape(bytes, { depthMax: FRAME_DEPTH_MAX, valuesMax: FRAME_VALUES_MAX, plain: true });
+  return decodeFrame(bytes);
 }

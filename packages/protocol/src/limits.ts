@@ -28,3 +28,7 @@ export function creditCost(bodyBytes: number): number {
 
 export const PUBLISH_ID_LENGTH_MAX = 256;
 export const ERROR_LENGTH_MAX = 1024;
+
+/** How deep a client's frame may nest, and how many values it may hold. Keys count, and numeric ones for more. */
+export const FRAME_DEPTH_MAX = 16;
+export const FRAME_VALUES_MAX = 1_000_000;

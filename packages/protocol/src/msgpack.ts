@@ -1,4 +1,6 @@
 import { type Options, Packr } from 'msgpackr';
+import { checkShape } from './check-shape.ts';
+import { MillraceError } from './errors.ts';
 
 // Left to its defaults, msgpackr writes private extensions that other languages cannot read.
 const packr = new Packr({
@@ -21,7 +23,14 @@ export function unpack(bytes: Uint8Array): unknown {
   return packr.unpack(bytes);
 }
 
-/** Decodes values that stand end to end. */
+/** Decodes a journal batch's records, which stand end to end. */
 export function unpackAll(bytes: Uint8Array): unknown[] {
-  return bytes.length === 0 ? [] : packr.unpackMultiple(bytes);
+  if (bytes.length === 0) return [];
+  try {
+    checkShape(bytes, { depthMax: Infinity, valuesMax: Infinity, plain: false });
+    return packr.unpackMultiple(bytes);
+  } catch (cause) {
+    const message = 'A journal batch has a sound checksum but does not hold MessagePack. Restore a backup.';
+    throw new MillraceError('journal_damaged', message, { cause });
+  }
 }

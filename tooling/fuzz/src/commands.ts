@@ -1,0 +1,58 @@
+import { type Command, pack } from '@millrace/protocol';
+import { randomExpression } from './expression.ts';
+import { mutateBytes, mutateValue } from './mutate.ts';
+import type { Random } from './target.ts';
+
+export const EPOCH = 7;
+
+/** What a client has learned from the server, so that its settlements reach real leases. */
+export interface Known {
+  id: number;
+  seq: number;
+  lease: string;
+}
+
+function randomCommand(random: Random, known: Known): Command {
+  const id = ++known.id;
+  const topic = random.pick(['orders', 'work', 'dead', 'totals', 'other']);
+  const sub = random.int(1, 4);
+  const filter = random.pick(['1 = 1', '/id > 2', randomExpression(random, 2)]);
+  const bodies = Buffer.from(JSON.stringify({ id: random.int(1, 9), qty: random.pick([1, 'a', null, [2], 1e308]) }));
+  const options = [random.pick([null, { id: `m${id}`, headers: { a: 'b' } }, { delayMs: 1, expirationMs: 50 }])];
+  const messages = { topic, sizes: [bodies.length], bodies, options };
+  const { lease, seq } = known;
+  const settlement = { id, floor: id, queue: 'work', epoch: EPOCH, ranges: [seq, 1], lease };
+  const bookmark = `${EPOCH}|${seq}|`;
+  const selection = random.pick([
+    { topic: 'work', maxBacklog: 5 },
+    { topic, filter },
+    { topic: '.*', regex: true },
+    { topic, bookmark: random.pick(['0', '0|1|', bookmark, '20260131T093000Z']), live: random.chance(0.5) },
+    { topic, sow: true, delta: random.chance(0.5), filter },
+    { topic, sow: true, query: true, orderBy: `${filter} DESC`, topN: 3 },
+    { topic, sow: true, projection: ['/id', `SUM(${filter}) AS /sum`], grouping: ['/id'] },
+  ]);
+  return random.pick<Command>([
+    { op: 'publish', id, floor: id, ...messages, topic: 'orders' },
+    { op: 'publish', id, ...messages, delta: random.chance(0.5) },
+    { op: 'subscribe', id, sub, credit: 10_000, ...selection },
+    { op: 'replace', id, sub, keepPosition: random.chance(0.5), ...selection },
+    { op: 'unsubscribe', id, sub },
+    { op: 'credit', sub, credit: 10_000 },
+    { op: 'ack', ...settlement, publish: random.chance(0.5) ? [messages] : undefined },
+    { op: 'cancel', ...settlement, delayMs: 1, error: 'failed' },
+    { op: random.pick(['extend', 'expire']), ...settlement },
+    { op: 'delete', id, topic, filter },
+    { op: 'redrive', id, queue: 'dead', filter },
+    { op: 'trace', id, bookmark },
+    { op: 'backup', id, start: random.chance(0.5) },
+    { op: random.chance(0.1) ? 'bye' : 'ping' },
+  ]);
+}
+
+/** A few commands, some with a field changed. `damage` is the chance that the bytes are changed too. */
+export function randomFrame(random: Random, known: Known, damage: number): Uint8Array {
+  const commands = Array.from({ length: random.int(1, 3) }, () => randomCommand(random, known));
+  const frame = pack(commands.map((command) => (random.chance(0.5) ? mutateValue(random, command) : command)));
+  return random.chance(damage) ? mutateBytes(random, frame) : Buffer.from(frame);
+}

@@ -1,0 +1,91 @@
+import { writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { openJournal } from '@millrace/journal';
+import { decodeFrame, encodeFrame, type ServerEvent, systemClock } from '@millrace/protocol';
+import { Broker } from '../../../../apps/server/src/broker/broker.ts';
+import type { LinkListener } from '../../../../apps/server/src/broker/link.ts';
+import { loadSettings } from '../../../../apps/server/src/config/load-settings.ts';
+import { EPOCH, type Known, randomFrame } from '../commands.ts';
+import { CONFIGURATION } from '../configuration.ts';
+import type { OpenTarget } from '../target.ts';
+
+/** After this many, the journal must recover, and a new one keeps replays short. */
+const FRAMES_PER_JOURNAL = 1000;
+
+const ignore = (): void => {};
+
+export const broker: OpenTarget = (directory) => {
+  const config = join(directory, 'broker.xml');
+  const data = join(directory, 'broker');
+  writeFileSync(config, CONFIGURATION);
+  const settings = loadSettings({ config, data }, {});
+  const known: Known = { id: 0, seq: 1, lease: 'a' };
+  let running: Broker | undefined;
+  let listener: LinkListener | undefined;
+  let failure: Error | undefined;
+  let frameCount = 0;
+  let refusals = 0;
+
+  const open = async (epoch: number): Promise<Broker> =>
+    Broker.open({
+      journal: await openJournal({ directory: data, segmentBytes: 65_536, reserveBytes: 0 }),
+      settings,
+      clock: systemClock,
+      log: { debug: ignore, info: ignore, warn: ignore, error: ignore },
+      epoch,
+      onFailure: (cause) => {
+        failure = new Error('The broker stopped.', { cause });
+      },
+    });
+
+  function connect(to: Broker): LinkListener | undefined {
+    const close = (): void => {
+      if (listener === made) listener = undefined;
+      queueMicrotask(() => made?.onClose());
+    };
+    const send = (frame: Uint8Array, onWritten: () => void): void => {
+      for (const event of decodeFrame(frame) as unknown as ServerEvent[]) {
+        if (event.op === 'error') refusals++;
+        if (event.op === 'messages' && event.lease) Object.assign(known, { lease: event.lease, seq: event.seqs?.[0] });
+      }
+      queueMicrotask(onWritten);
+    };
+    const made = to.connect({ address: 'fuzz', send, pause: ignore, resume: ignore, close, destroy: close });
+    made?.onFrame(encodeFrame([{ op: 'hello', client: 'fuzz', messageType: 'json' }]));
+    return made;
+  }
+
+  async function close(): Promise<void> {
+    if (!running) return;
+    const closing = running;
+    running = listener = undefined;
+    try {
+      await closing.close();
+      await rm(join(data, 'checkpoint'), { force: true });
+      if (!failure) await (await open(EPOCH + 1)).close();
+    } finally {
+      await rm(data, { recursive: true });
+    }
+    const stopped = failure;
+    failure = undefined;
+    if (stopped) throw stopped;
+  }
+
+  return {
+    generate: (random) => randomFrame(random, known, 0.03),
+    async run(input) {
+      running ??= await open(EPOCH);
+      listener ??= connect(running);
+      const refusalsBefore = refusals;
+      listener?.onActivity();
+      listener?.onFrame(input);
+      do await setImmediate();
+      while (!failure && running.context.state.journal.durableEnd < running.context.state.journal.end);
+      if (failure || ++frameCount % FRAMES_PER_JOURNAL === 0) await close();
+      return refusals === refusalsBefore;
+    },
+    close,
+  };
+};

@@ -1,0 +1,17 @@
+import { pack } from '@millrace/protocol';
+import { decodeRecords, type JournalRecord } from '../../../../apps/server/src/state/records.ts';
+import { mutateBytes } from '../mutate.ts';
+import { accepts, type OpenTarget } from '../target.ts';
+
+const RECORDS: JournalRecord[] = [
+  { kind: 'epoch', epoch: 7, first: 1 },
+  { kind: 'messages', topic: 'orders', type: 'json', first: 1, timeMs: 1e12, sizes: [2], bodies: Buffer.from('{}') },
+  { kind: 'receipt', client: 'a', floor: 1, timeMs: 1e12, reply: { op: 'ok', id: 1 } },
+];
+
+export const PAYLOAD = Buffer.concat(RECORDS.map(pack));
+
+export const records: OpenTarget = () => ({
+  generate: (random) => mutateBytes(random, PAYLOAD),
+  run: (input) => accepts(() => decodeRecords(input)),
+});

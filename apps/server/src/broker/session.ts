@@ -1,5 +1,5 @@
 import {
-  decodeFrame,
+  decodeCommands,
   type FrameEntry,
   HEARTBEAT_MS,
   HEARTBEAT_MS_MAX,
@@ -80,7 +80,7 @@ export class Session {
   receive(frame: Uint8Array): void {
     let entries: FrameEntry[];
     try {
-      entries = decodeFrame(frame);
+      entries = decodeCommands(frame);
     } catch (error) {
       this.end('disconnect', error as MillraceError);
       return;

@@ -119,7 +119,7 @@ test('MaxSubscriptions counts each connection alone, and closing one makes room'
 });
 
 test('MaxGroups bounds an aggregated query', async () => {
-  const { server, bystander, works } = await limited({ MaxGroups: 100 });
+  const { bystander, works } = await limited({ MaxGroups: 100 });
   async function countGroups() {
     const rows = [];
     for await (const row of bystander.sow('Latest', { projection: ['/key'], grouping: ['/key'] })) rows.push(row);

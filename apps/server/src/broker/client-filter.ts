@@ -15,7 +15,7 @@ export function withinLimits<T>(
   try {
     return compile(text, { expressionBytesMax: limits.expressionBytes, expressionDepthMax: limits.expressionDepth });
   } catch (error) {
-    if (!(error instanceof MillraceError) || !/expressionDepthMax|nest/i.test(error.message)) throw error;
+    if (!(error instanceof MillraceError) || !error.message.includes('expressionDepthMax')) throw error;
     throw new MillraceError(
       'limit_exceeded',
       `The expression is nested deeper than ${nameLimit(limits, 'expressionDepth')}.`,

@@ -21,10 +21,11 @@ export class TableSource {
   private readonly context: Context;
   private readonly live: LiveView | undefined;
 
-  constructor(context: Context, { table, aggregate }: TablePlan) {
+  constructor(context: Context, { table, aggregate }: TablePlan, onOverflow?: () => void) {
     this.context = context;
     this.table = aggregate ?? table;
     this.live = aggregate && context.tables.aggregate(aggregate, table);
+    if (this.live) this.live.onOverflow = onOverflow;
   }
 
   *load(): Work<void> {

@@ -29,7 +29,7 @@ export class WatchFeed implements Feed {
   constructor(target: FeedTarget, plan: WatchPlan) {
     this.target = target;
     this.plan = plan;
-    this.source = new TableSource(target.context, plan);
+    this.source = new TableSource(target.context, plan, () => this.wake());
     // An aggregation's first rows are its starting state. Anything else has changes from this moment on.
     if (!plan.snapshot && !plan.aggregate) this.listen();
     this.feed = slicedFeed(target, this.work(), () => {
@@ -86,10 +86,9 @@ export class WatchFeed implements Feed {
   }
 
   private take(change: Change): void {
-    const { filter, permit, delta, aggregate } = this.plan;
+    const { filter, permit, delta } = this.plan;
     const { channel, context } = this.target;
     const update = focusUpdate(this.source.table, change, { filter, delta, nowMs: context.clock.wallMs() });
-    if (aggregate?.overflowed) this.wake();
     if (!update) return;
     // A filter that reads the clock errs towards a spare notice, which must not name a key that the reader never had.
     if (update.kind === 'oof' && permit && !permit.matches(change.before!.subject, context.clock.wallMs())) return;

@@ -7,6 +7,8 @@ export class LiveView {
   readonly view: View;
   /** Views are flushed in this order, so that one that reads another sees it settled. */
   readonly rank: number;
+  /** Called when the view has had to turn a group away. */
+  onOverflow: (() => void) | undefined;
   private readonly followers: Follower[];
   private readonly dirty: Set<LiveView>;
   private loaded = false;
@@ -21,6 +23,7 @@ export class LiveView {
         new Follower(source, (change) => {
           view.apply(index, change);
           if (this.loaded) dirty.add(this);
+          if (view.overflowed) this.onOverflow?.();
         }),
     );
   }

@@ -4,6 +4,8 @@ packages:
   - tooling/*
 
 catalog:
+  "@nats-io/jetstream": ~3.4.0
+  "@nats-io/transport-node": ~3.4.0
   "@types/ws": ^8.18.2
   commander: ^14.0.3
   esbuild: ^0.28.2

@@ -17,7 +17,8 @@ export type Request =
   | Delete
   | Redrive
   | TraceRequest
-  | Backup;
+  | Backup
+  | StatusRequest;
 
 /** The first command on a connection. */
 export interface Hello {
@@ -187,6 +188,10 @@ export interface Backup extends Numbered {
   op: 'backup';
   /** Begins a new copy, of all that was confirmed before. */
   start?: boolean;
+}
+
+export interface StatusRequest extends Numbered {
+  op: 'status';
 }
 
 export interface Ping {

@@ -26,6 +26,7 @@ export const ERROR_CODES = {
   slow_reader: 'refused',
   superseded: 'refused',
   shutting_down: 'refused',
+  unavailable: 'refused',
   storage_full: 'refused',
   overtaken: 'refused',
   journal_locked: 'refused',

@@ -1,6 +1,7 @@
 import type { Ping } from './commands.ts';
 import type { ErrorCode } from './errors.ts';
 import type { Ranges } from './ranges.ts';
+import type { Status } from './status.ts';
 import type { Trace } from './trace.ts';
 
 /** What a server sends. docs/protocol.md is the reference for every field. */
@@ -14,7 +15,10 @@ export interface Welcome {
   frameBytesMax: number;
 }
 
-export type Ok = { op: 'ok'; id: number } & Published & Subscribed & Settled & Copied & { trace?: Trace };
+export type Ok = { op: 'ok'; id: number } & Published &
+  Subscribed &
+  Settled &
+  Copied & { trace?: Trace; status?: Status };
 
 export interface Published {
   /** The nth message, from 0, has the bookmark `epoch|first + n|`. Both are absent if the topic is not journaled. */

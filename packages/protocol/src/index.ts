@@ -8,4 +8,5 @@ export * from './limits.ts';
 export * from './message-type.ts';
 export * from './msgpack.ts';
 export * from './ranges.ts';
+export * from './status.ts';
 export * from './trace.ts';

@@ -138,6 +138,7 @@ export function loadSettings(
     users,
     allowedOrigins: [...new Set([...file.AllowedOrigin, ...listenerOrigins])],
     limits,
+    cluster: null,
     journal,
     queues: definitions.queues.map((queue) => queue.settings),
     sowTopics: definitions.sowTopics.map((topic) => topic.settings),

@@ -1,3 +1,4 @@
+import type { NatsOptions } from '@millrace/journal-jetstream';
 import type { DropReason, MessageType } from '@millrace/protocol';
 import type { Limits } from './limits.ts';
 
@@ -12,6 +13,7 @@ export interface Settings {
   /** Web pages from these origins, such as `https://app.example.com`, may connect, besides those on localhost. */
   allowedOrigins: string[];
   limits: Limits;
+  cluster: NatsOptions | null;
   journal: JournalSettings;
   queues: QueueSettings[];
   sowTopics: SowTopicSettings[];

@@ -4,6 +4,7 @@ import type { Settings } from './config/settings.ts';
 
 /** What a running server is bound to. */
 const FIXED: Record<string, (settings: Settings) => unknown> = {
+  'the cluster': ({ cluster, name }) => cluster && [cluster, name],
   'the journal directory': ({ journal }) => journal.directory,
   'the transports': ({ transports }) => transports.map(({ host, port, tls }) => [host, port, tls === null]),
   'the admin address': ({ admin: { host, port, tls } }) => [host, port, tls === null],

@@ -1,13 +1,13 @@
-import { randomInt } from 'node:crypto';
-import { openJournal } from '@millrace/journal';
-import { errorMessage, systemClock } from '@millrace/protocol';
+import { errorMessage } from '@millrace/protocol';
 import { serveAdmin } from './admin/admin-server.ts';
-import { Broker } from './broker/broker.ts';
+import { ClusterService } from './cluster/cluster-service.ts';
 import { loadSettings, type ServeOptions } from './config/index.ts';
 import type { SecurityHooks } from './entitlements/hooks.ts';
 import { refuseIncompleteBackup } from './incomplete-backup.ts';
+import { openLocalService } from './local-service.ts';
 import { createLog, type LogLevel } from './log.ts';
 import { checkReloadable } from './reload.ts';
+import type { Service } from './service.ts';
 import type { Listener } from './transport/listen.ts';
 import { serveWebSocket } from './transport/websocket.ts';
 
@@ -39,9 +39,8 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
 
   const { directory, segmentBytes } = settings.journal;
   refuseIncompleteBackup(directory);
-  const journal = await openJournal({ directory, segmentBytes, onNotice: (text) => log.warn(text) });
   const listeners: Listener[] = [];
-  let broker: Broker | undefined;
+  let service: Service | undefined;
   let failure: { error: unknown } | undefined;
   let stopping: Promise<void> | undefined;
   let onStopping: (stopped: Promise<void>) => void;
@@ -55,7 +54,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
 
   const stop = async (): Promise<void> => {
     try {
-      await (broker ?? journal).close();
+      await service?.close();
     } finally {
       await Promise.all(listeners.map((listener) => listener.close()));
     }
@@ -72,17 +71,12 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
   };
 
   try {
-    broker = await Broker.open({
-      journal,
-      settings,
-      clock: systemClock,
-      hooks: options,
-      log,
-      epoch: randomInt(1, 2 ** 48),
-      onFailure,
-    });
-    listeners.push(await serveAdmin(broker, log));
-    for (const index of settings.transports.keys()) listeners.push(await serveWebSocket(index, broker, log));
+    const serviceOptions = { settings, hooks: options, log, onFailure };
+    service = await (settings.cluster
+      ? ClusterService.open(serviceOptions, settings.cluster)
+      : openLocalService(serviceOptions));
+    listeners.push(await serveAdmin(service, log));
+    for (const index of settings.transports.keys()) listeners.push(await serveWebSocket(index, service, log));
   } catch (error) {
     await close();
     throw error;
@@ -92,7 +86,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
       const next = load();
       checkReloadable(settings, next);
       const changes = listeners.map((listener) => listener.prepare(next));
-      await broker.reload(next);
+      await service.reload(next);
       for (const apply of changes) apply();
       for (const notice of next.notices) log.warn(notice);
       if (next.journal.segmentBytes !== segmentBytes) log.warn('The new segment size takes effect at the next start.');

@@ -81,7 +81,6 @@ export class Dispatcher {
 
   private pick(): Subscriber | undefined {
     const { availability, leases, rules, seats } = this.queue;
-    if (availability.line.head === NONE || leases.size >= (rules.maxBacklog ?? Number.POSITIVE_INFINITY)) return;
-    return seats.pick(rules.fairnessModel);
+    return availability.line.head === NONE ? undefined : seats.pick(rules, leases);
   }
 }

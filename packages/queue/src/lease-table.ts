@@ -10,6 +10,8 @@ export class Lease {
   /** Every message that it ever covered. `LeaseTable.held` says which it still does. */
   readonly ranges: Ranges = [];
   size = 0;
+  /** The count of all that its holder's instance holds from this queue. */
+  tally!: { size: number };
   /** It only names the delivery of a barrier, and holds nothing. */
   barrier = false;
   /** On the monotonic clock. It is set when the messages are sent. */
@@ -28,6 +30,8 @@ export class LeaseTable {
   /** A queue has one lease period, so the order of insertion is the order of deadlines. */
   private readonly running = new Set<Lease>();
 
+  private readonly tallies = new Map<string | undefined, { size: number }>();
+
   get size(): number {
     return this.bySeq.size;
   }
@@ -39,16 +43,26 @@ export class LeaseTable {
   add(seq: number, lease: Lease): void {
     this.bySeq.set(seq, lease);
     pushRange(lease.ranges, seq);
-    if (lease.size++ === 0) lease.holder.leases.add(lease);
+    if (lease.size++ === 0) {
+      lease.holder.leases.add(lease);
+      lease.tally = this.tallyAt(lease.holder.client.instance);
+    }
+    lease.tally.size++;
     lease.holder.leased++;
   }
 
   delete(seq: number, lease: Lease): void {
     this.bySeq.delete(seq);
     lease.holder.leased--;
+    lease.tally.size--;
     if (--lease.size > 0) return;
     lease.holder.leases.delete(lease);
     this.running.delete(lease);
+  }
+
+  tallyAt(instance: string | undefined): { size: number } {
+    if (!this.tallies.has(instance)) this.tallies.set(instance, { size: 0 });
+    return this.tallies.get(instance)!;
   }
 
   held(lease: Lease): Ranges {

@@ -1,6 +1,7 @@
 import type { Availability } from './availability.ts';
 import type { Contents } from './contents.ts';
 import type { Lane, Selector } from './lane.ts';
+import type { LeaseTable } from './lease-table.ts';
 import { NONE } from './packed/seq-set.ts';
 import type { QueueRules } from './rules.ts';
 import type { Subscriber } from './subscriber.ts';
@@ -53,7 +54,7 @@ export class Seats {
    * Finds the foremost message that a subscriber with room may have, and the fairest of those who want it. The search
    * begins after the last one served, so subscribers that tie take turns.
    */
-  pick(model: QueueRules['fairnessModel']): Subscriber | undefined {
+  pick({ fairnessModel: model, maxBacklog }: QueueRules, leases: LeaseTable): Subscriber | undefined {
     const { barriers, suspects, priorities } = this.contents;
     const main = this.availability.line;
     const barrier = barriers.first();
@@ -68,6 +69,7 @@ export class Seats {
       const { head, headRank } = lane ? lane.line : main;
       if (head >= barrier || headRank > bestRank || (headRank === bestRank && head > bestSeq)) continue;
       if (!subscriber.hasRoom || (lane && !lane.surveyed && priorities.size > 0)) continue;
+      if (maxBacklog !== null && leases.tallyAt(subscriber.client.instance).size >= maxBacklog) continue;
       if (suspects.size > 0 && subscriber.leased > 0 && suspects.has(head)) continue;
       const load = model === 'proportional' ? subscriber.leased / subscriber.backlog : 0;
       if (head === bestSeq && load >= bestLoad) continue;

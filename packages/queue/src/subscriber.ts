@@ -6,6 +6,8 @@ import type { Queue } from './queue.ts';
 /** One connection. Its subscribers share this object, and leases are told apart by its identity. */
 export interface Client {
   readonly name: string;
+  /** In a cluster, the instance that it is connected to. Each has a `maxBacklog` of its own. */
+  readonly instance?: string;
 }
 
 /** Where a subscriber's effects go. No method may call back into the engine. */

@@ -1,10 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Broker } from '../broker/broker.ts';
+import { MillraceError } from '@millrace/protocol';
 import type { Log } from '../log.ts';
+import type { Service } from '../service.ts';
 import { HttpPort } from '../transport/http-port.ts';
 import type { Listener } from '../transport/listen.ts';
 import { refuseForeignPage, refuseNonAdmin } from './guard.ts';
-import { queueFigures } from './queue-figures.ts';
 
 type Answer = [status: number, body: unknown];
 
@@ -12,30 +12,36 @@ type Answer = [status: number, body: unknown];
 const PROBES = new Set(['/healthz', '/readyz']);
 
 /** The admin port: probes, and each queue's figures as JSON. */
-export async function serveAdmin(broker: Broker, log: Log): Promise<Listener> {
-  const { context } = broker;
-  const routes: Map<string, () => Answer> = new Map<string, () => Answer>([
+export async function serveAdmin(service: Service, log: Log): Promise<Listener> {
+  const routes: Map<string, () => Answer | Promise<Answer>> = new Map<string, () => Answer | Promise<Answer>>([
     ['/', () => [200, { routes: [...routes.keys()] }]],
     ['/healthz', () => [200, { status: 'ok' }]],
-    ['/readyz', () => (broker.serving ? [200, { status: 'ready' }] : [503, { status: 'stopping' }])],
-    ['/api/queues', () => [200, queueFigures(context)]],
+    [
+      '/readyz',
+      () => {
+        const { ready, ...body } = service.readiness();
+        return [ready ? 200 : 503, body];
+      },
+    ],
+    ['/api/queues', async () => [200, (await service.status()).queues]],
   ]);
   const answer = async (request: IncomingMessage): Promise<Answer> => {
     const path = request.url!.split('?')[0]!;
     const refusal =
-      refuseForeignPage(request, context.settings) ??
-      (PROBES.has(path) ? undefined : await refuseNonAdmin(request, broker.gate));
+      refuseForeignPage(request, service.settings) ??
+      (PROBES.has(path) ? undefined : await refuseNonAdmin(request, service.gate));
     if (refusal) return [refusal.status, { error: refusal.error }];
     const route = routes.get(path);
     if (!route) return [404, { error: 'No such route. GET / lists them.' }];
     return request.method === 'GET' || request.method === 'HEAD' ? route() : [405, { error: 'Use GET.' }];
   };
-  const port = new HttpPort(context.settings.admin, context.settings.limits, log);
+  const port = new HttpPort(service.settings.admin, service.settings.limits, log);
   port.server.on('request', async (request, response) => {
     port.admit(request.socket);
     try {
       respond(response, await answer(request));
     } catch (error) {
+      if (error instanceof MillraceError) return respond(response, [503, { error: error.message }]);
       log.error({ err: error }, 'An admin request failed.');
       respond(response, [500, { error: "The request failed. The server's log says why." }]);
     }

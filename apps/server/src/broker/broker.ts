@@ -1,5 +1,5 @@
 import type { Journal } from '@millrace/journal';
-import { type Clock, MillraceError } from '@millrace/protocol';
+import { type Clock, errorMessage, MillraceError } from '@millrace/protocol';
 import { nameLimit } from '../config/limits.ts';
 import type { Settings } from '../config/settings.ts';
 import { Gate } from '../entitlements/gate.ts';
@@ -9,7 +9,7 @@ import { CHECKPOINT_BYTES, Checkpointer } from '../state/checkpointer.ts';
 import { planQueues, type QueuePlan } from '../state/define-queues.ts';
 import { recover } from '../state/recover.ts';
 import { configure } from './configure.ts';
-import type { Context } from './context.ts';
+import { type Cluster, type Context, contextAt } from './context.ts';
 import { endStep } from './end-step.ts';
 import { LeaseTokens } from './lease-tokens.ts';
 import { type Link, type LinkListener, refuseLink } from './link.ts';
@@ -30,6 +30,7 @@ export interface BrokerOptions {
   /** A random whole number from 1, below 2^53, that names this run. */
   epoch: number;
   hooks?: SecurityHooks;
+  cluster?: Cluster;
   /** How far the journal may grow between checkpoints. */
   checkpointBytes?: number;
   /** The broker has stopped, and has dropped its clients. `close` must still be called. */
@@ -44,6 +45,7 @@ export class Broker {
   private readonly checkpointer: Checkpointer;
   private readonly retention: Retention;
   private readonly host: SessionHost;
+  private welcoming: Promise<void> | undefined;
   private reloading: Promise<unknown> = Promise.resolve();
   private readonly sessions = new Set<Session>();
   private readonly byIdentity = new Map<string, Session>();
@@ -58,7 +60,17 @@ export class Broker {
     return broker;
   }
 
-  private constructor({ journal, settings, clock, log, epoch, checkpointBytes, hooks = {}, onFailure }: BrokerOptions) {
+  private constructor({
+    journal,
+    settings,
+    clock,
+    log,
+    epoch,
+    checkpointBytes,
+    hooks = {},
+    cluster,
+    onFailure,
+  }: BrokerOptions) {
     this.gate = new Gate(settings.users, hooks, clock, log);
     const { duplicateWindowMs } = settings.journal;
     const { state, checkpointed } = recover(journal, { clock, duplicateWindowMs }, log);
@@ -66,6 +78,7 @@ export class Broker {
       clock,
       log,
       state,
+      cluster,
       live: new LiveTopics(),
       tasks: new Tasks(() => this.loop.request()),
       tokens: new LeaseTokens(epoch),
@@ -73,7 +86,7 @@ export class Broker {
       checkRoom: (bytes) => this.retention.checkRoom(bytes),
     };
     this.context = shared as Context;
-    const queues = planQueues(state, settings.queues);
+    const queues = this.plan(settings);
     state.commit({ kind: 'epoch', epoch, first: state.nextSeq });
     for (const _ of configure(this.context, settings, queues));
 
@@ -122,7 +135,11 @@ export class Broker {
       const message = `The server's connections are at ${nameLimit(limits, 'connections')}.`;
       return void refuseLink(link, new MillraceError('too_many_connections', message));
     }
-    const session = new Session(this.context, this.host, link);
+    const session = new Session(
+      link.instance === undefined ? this.context : contextAt(this.context, link.instance),
+      this.host,
+      link,
+    );
     this.sessions.add(session);
     return {
       onActivity: () => session.heartbeat.heard(),
@@ -141,10 +158,33 @@ export class Broker {
   reload(settings: Settings): Promise<void> {
     const reloaded = this.reloading.then(() => {
       if (!this.serving) throw new MillraceError('shutting_down', 'The server is stopping.');
-      return this.loop.runAlone(this.reconfigure(settings, planQueues(this.context.state, settings.queues)));
+      return this.loop.runAlone(this.reconfigure(settings, this.plan(settings)));
     });
     this.reloading = reloaded.catch(() => {});
     return reloaded;
+  }
+
+  /** Whether an instance has its copies of the LocalQueues. If not, it will soon. */
+  welcome(instance: string): boolean {
+    const { topics, log } = this.context;
+    if (topics.instances.size === 0 || topics.instances.has(instance)) return true;
+    this.welcoming ??= this.reloading
+      .then(() => this.reload(this.context.settings))
+      .catch((error) => log.warn(`The LocalQueues of instance "${instance}" could not be made: ${errorMessage(error)}`))
+      .finally(() => {
+        this.welcoming = undefined;
+      });
+    return false;
+  }
+
+  /** Stops at once, as after a failed sync. */
+  abort(reason: MillraceError): void {
+    this.loop.fail(reason);
+  }
+
+  private plan({ name, queues }: Settings): QueuePlan[] {
+    const { state, cluster } = this.context;
+    return planQueues(state, queues, cluster && [name, ...cluster.instances()]);
   }
 
   private *reconfigure(settings: Settings, queues: readonly QueuePlan[]): Work<void> {

@@ -131,6 +131,7 @@ const SHAPES: Record<Command['op'], Shape> = {
   expire: { ...SETTLEMENT, lease: label },
   redrive: { id: positive, floor: optional(whole), queue: topic, filter: optional(expression) },
   backup: { id: positive, start: optional(flag) },
+  status: { id: positive },
   trace: { id: positive, bookmark: label },
   extend: { ...SETTLEMENT, lease: label },
   delete: { id: positive, floor: optional(whole), topic, filter: expression, queuesOnly: optional(flag) },

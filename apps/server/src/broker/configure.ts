@@ -14,7 +14,7 @@ export function* configure(context: Context, settings: Settings, queues: readonl
   for (const _ of defineQueues(state, queues, readClock(clock), log)) yield 512;
   for (const _ of defineTopics(state, settings.sowTopics, log)) yield 512;
   context.settings = settings;
-  context.topics = new Topics(settings, state);
+  context.topics = new Topics(settings, state, queues, context.cluster && settings.name);
   context.tables = new Tables(context, settings.views);
   yield* context.tables.load();
   while (context.tables.expire(clock.wallMs())) {

@@ -1,4 +1,4 @@
-import type { Clock } from '@millrace/protocol';
+import type { Clock, ClusterStatus } from '@millrace/protocol';
 import type { Now } from '@millrace/queue';
 import type { Settings } from '../config/settings.ts';
 import type { Log } from '../log.ts';
@@ -10,11 +10,21 @@ import type { Tables } from './tables/tables.ts';
 import type { Tasks } from './tasks.ts';
 import type { Topics } from './topics.ts';
 
+/** What a broker that leads a cluster knows of it. */
+export interface Cluster {
+  /** The names of the live instances. */
+  instances(): string[];
+  status(): ClusterStatus;
+}
+
 /** The parts of a broker that its sessions and subscriptions share. */
 export interface Context {
   readonly clock: Clock;
   readonly log: Log;
   readonly state: State;
+  readonly cluster: Cluster | undefined;
+  /** In a cluster, the instance that the client is connected to. */
+  readonly instance?: string;
   /** These three are replaced when the configuration is reloaded. */
   settings: Settings;
   topics: Topics;
@@ -30,4 +40,9 @@ export interface Context {
 
 export function readClock(clock: Clock): Now {
   return { wallMs: clock.wallMs(), monotonicMs: clock.monotonicMs() };
+}
+
+/** The context for one instance's clients, in which a LocalQueue's name means that instance's copy. */
+export function contextAt(context: Context, instance: string): Context {
+  return Object.create(context, { instance: { value: instance }, topics: { get: () => context.topics.at(instance) } });
 }

@@ -11,8 +11,8 @@ export const DEAD_HEADER = 'millrace-dead-';
 /** Publishes what the queues have dropped in this step, so that the drop and its dead letter share a batch. */
 export function publishDeadLetters(context: Context): void {
   for (const drop of context.state.drops.splice(0)) {
-    const { name, messageType } = context.state.queues.get(drop.queue.name)!.definition;
-    for (const target of context.topics.queue(messageType, name).settings.deadLetters) {
+    const { name, deadLetters } = context.topics.everyCopy.get(drop.queue.name)!.settings;
+    for (const target of deadLetters) {
       if (target.reasons.includes(drop.fact.reason as DropReason)) publishTo(context, target, name, drop);
     }
   }

@@ -8,6 +8,8 @@ export interface Link {
   readonly host?: string;
   /** The common name in the client's verified certificate, if it showed one. */
   readonly certificateName?: string;
+  /** In a cluster, the instance that it came to. */
+  readonly instance?: string;
   /** `onWritten` is called when the frame has left this process, or never will. */
   send(frame: Uint8Array, onWritten: () => void): void;
   /** Stops and restarts the flow of frames from the client. */

@@ -7,6 +7,7 @@ import type { Outbox } from './outbox.ts';
 import { publish } from './publish.ts';
 import { redrive } from './redrive.ts';
 import { settle } from './settle.ts';
+import { statusOf } from './status.ts';
 import type { Subscriptions } from './subscriptions.ts';
 import { Job, type Work } from './tasks.ts';
 import { trace } from './trace.ts';
@@ -89,6 +90,8 @@ export class Requests {
         return redrive(context, caller, request);
       case 'trace':
         return trace(context, caller, request.bookmark);
+      case 'status':
+        return { status: statusOf(context, caller.access) };
       case 'backup':
         caller.access.requireAdmin('take a backup');
         return this.backup.next(request);

@@ -95,7 +95,7 @@ function resolveTable({ context, caller, selection, filter: own }: Wish, aggrega
   }
   const permit = caller.access.require('read', type, topic);
   const filter = both(permit, own);
-  const table = context.tables.get(type, topic);
+  const table = context.tables.get(type, topic, context.topics);
   let aggregate: View | undefined;
   if (aggregated) {
     const projection = selection.projection?.length ? selection.projection : grouping;

@@ -189,7 +189,13 @@ export class Session {
     const { context, outbox } = this;
     const { limits } = context.settings;
     const identity = access.user === '' ? hello.client : JSON.stringify([access.user, hello.client]);
-    const caller = { identity, access, name: hello.name ?? this.link.address, type: hello.messageType };
+    const caller = {
+      identity,
+      access,
+      instance: context.instance,
+      name: hello.name ?? this.link.address,
+      type: hello.messageType,
+    };
     this.caller = caller;
     const subscriptions = new Subscriptions(context, caller, outbox, (bytes) => this.hold(bytes));
     this.requests = new Requests(context, caller, outbox, subscriptions);
@@ -197,7 +203,7 @@ export class Session {
     this.host.greeted(this);
     this.outbox.sendNow({
       op: 'welcome',
-      server: context.settings.name,
+      server: context.instance ?? context.settings.name,
       heartbeatMs,
       messageBytesMax: limits.messageBytes,
       frameBytesMax: limits.frameBytes,

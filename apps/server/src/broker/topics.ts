@@ -1,6 +1,7 @@
 import { type MessageType, MillraceError } from '@millrace/protocol';
 import type { QueueSettings, Settings, SowTopicSettings } from '../config/settings.ts';
 import { type TopicMatcher, topicMatcher } from '../config/topic-pattern.ts';
+import type { QueuePlan } from '../state/define-queues.ts';
 import { topicKey } from '../state/records.ts';
 import type { State } from '../state/state.ts';
 import type { StoredQueue } from '../state/stored-queue.ts';
@@ -36,6 +37,12 @@ export interface Topic {
 /** The names that the configuration knows. Build it after its queues and SOW topics have been defined in the state. */
 export class Topics {
   readonly queues: readonly ConfiguredQueue[];
+  /** Every queue by its key in the state, with each instance's copy of a LocalQueue. */
+  readonly everyCopy: ReadonlyMap<string, ConfiguredQueue>;
+  /** The instances that have copies. */
+  readonly instances: ReadonlySet<string>;
+  private readonly viewAt: (instance: string) => Topics;
+  private readonly byInstance = new Map<string, Topics>();
   readonly sowTopics: ReadonlyMap<string, ConfiguredSowTopic>;
   private readonly views: Set<string>;
   private readonly tableTypes: Map<string, { messageType: MessageType }>;
@@ -43,12 +50,15 @@ export class Topics {
   private readonly journaled: { messageType: MessageType; matches: TopicMatcher; exact: boolean }[];
   private readonly cache = new TopicCache((type, name) => this.resolve(type, name));
 
-  constructor(settings: Settings, state: State) {
-    this.queues = settings.queues.map((queue) => ({
-      settings: queue,
-      stored: state.queues.get(topicKey(queue.messageType, queue.name))!,
-    }));
-    this.queuesByKey = new Map(this.queues.map((queue) => [queue.stored.queue.name, queue]));
+  constructor(settings: Settings, state: State, plans: readonly QueuePlan[], instance?: string) {
+    this.viewAt = (other) => new Topics(settings, state, plans, other);
+    const configure = ({ key, settings }: QueuePlan): ConfiguredQueue => ({ settings, stored: state.queues.get(key)! });
+    this.everyCopy = new Map(plans.map((plan) => [plan.key, configure(plan)]));
+    this.instances = new Set(plans.flatMap((plan) => plan.instance ?? []));
+    this.queues = plans.filter((plan) => plan.instance === undefined || plan.instance === instance).map(configure);
+    this.queuesByKey = new Map(
+      this.queues.map((queue) => [topicKey(queue.settings.messageType, queue.settings.name), queue]),
+    );
     this.sowTopics = new Map(
       settings.sowTopics.map((topic) => {
         const key = topicKey(topic.messageType, topic.name);
@@ -62,6 +72,13 @@ export class Topics {
       matches: topicMatcher(pattern),
       exact: !pattern.regex,
     }));
+  }
+
+  /** The names as one instance of a cluster has them. */
+  at(instance: string): Topics {
+    if (this.instances.size === 0) return this;
+    if (!this.byInstance.has(instance)) this.byInstance.set(instance, this.viewAt(instance));
+    return this.byInstance.get(instance)!;
   }
 
   /** Throws `wrong_message_type` for a name that is configured only under another type. */

@@ -12,25 +12,42 @@ const DROP_SLICE = 16_384;
 export interface QueuePlan {
   key: string;
   settings: QueueSettings;
+  /** For a LocalQueue in a cluster: whose copy it is. */
+  instance?: string;
   /** The number of the first message that it covers. */
   from: number;
 }
 
-/** Works out where each queue starts. It changes nothing, and may throw `bad_config`. */
-export function planQueues(state: State, queues: readonly QueueSettings[]): QueuePlan[] {
-  return queues.map((settings) => {
-    const key = topicKey(settings.messageType, settings.name);
-    const stored = state.queues.get(key);
-    const from = stored?.definition.recoveryPoint === settings.recoveryPoint ? stored.from : startOf(state, settings);
-    return { key, settings, from };
+/**
+ * Works out where each queue starts. It changes nothing, and may throw `bad_config`. In a cluster, `instances` begins
+ * with this one, and each of them, like each that the journal knows, has its own copy of a LocalQueue.
+ */
+export function planQueues(
+  state: State,
+  queues: readonly QueueSettings[],
+  instances: readonly string[] = [],
+): QueuePlan[] {
+  const known = Array.from(state.queues.values(), ({ definition }) => definition.instance ?? []).flat();
+  const owners = instances.length === 0 ? [undefined] : [...new Set([...instances, ...known])];
+  return queues.flatMap((settings) => {
+    const plainKey = topicKey(settings.messageType, settings.name);
+    // The copy that a single server had goes to the instance that it became.
+    const heir = state.queues.get(plainKey)?.definition.instance ?? owners[0];
+    return (settings.local ? owners : [undefined]).map((instance) => {
+      const key = instance === undefined || instance === heir ? plainKey : `${JSON.stringify(instance)}@${plainKey}`;
+      const stored = state.queues.get(key);
+      const from = stored?.definition.recoveryPoint === settings.recoveryPoint ? stored.from : startOf(state, settings);
+      return { key, settings, instance, from };
+    });
   });
 }
 
 /** Brings the journal's queues into line with the configured ones. */
 export function* defineQueues(state: State, planned: readonly QueuePlan[], now: Now, log: Log): Generator<void> {
-  for (const { key, settings, from } of planned) {
+  for (const { key, settings, instance, from } of planned) {
     const stored = state.queues.get(key);
     const definition = definitionOf(settings);
+    if (instance !== undefined) Object.assign(definition, { instance, key });
     if (!stored || stored.retiredAt !== null || !isDeepStrictEqual(stored.definition, definition)) {
       const dropped = stored ? yield* dropBefore(stored.queue, from) : 0;
       if (dropped > 0) {

@@ -68,6 +68,9 @@ export interface ForgetRecord {
 
 /** The settings that decide what enters a queue. They are journaled so that a change never rewrites history. */
 export interface QueueDefinition {
+  /** For a LocalQueue in a cluster: the instance whose copy this is, and the copy's key where it is not `topicKey`. */
+  instance?: string;
+  key?: string;
   name: string;
   messageType: MessageType;
   underlyingTopic: TopicPattern;
@@ -164,4 +167,8 @@ export function isFiller(payload: Uint8Array): boolean {
 /** A topic or queue is a name and a message type. This is the two as one string. */
 export function topicKey(type: MessageType, name: string): string {
   return `${type}:${name}`;
+}
+
+export function queueKey({ key, messageType, name }: QueueDefinition): string {
+  return key ?? topicKey(messageType, name);
 }

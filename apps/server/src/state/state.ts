@@ -13,6 +13,7 @@ import {
   type JournalRecord,
   type LostRecord,
   type MessagesRecord,
+  queueKey,
   type SnapshotRecord,
   topicKey,
 } from './records.ts';
@@ -195,8 +196,7 @@ export class State {
 
   private *defineQueue({ definition, from }: DefineRecord, position: number, nextSeq: number): Generator<void> {
     const stored =
-      this.queues.get(topicKey(definition.messageType, definition.name)) ??
-      this.addQueue({ definition, from: nextSeq, retiredAt: null });
+      this.queues.get(queueKey(definition)) ?? this.addQueue({ definition, from: nextSeq, retiredAt: null });
     const seenFrom = stored.from;
     const seenTo = stored.retiredAt ?? nextSeq;
     const refile = ORDERING.some((name) => stored.definition[name] !== definition[name]);
@@ -237,7 +237,7 @@ export class State {
   }
 
   private addQueue(saved: Omit<SavedQueue, 'contents'> & Partial<SavedQueue>): StoredQueue {
-    const key = topicKey(saved.definition.messageType, saved.definition.name);
+    const key = queueKey(saved.definition);
     const stored = new StoredQueue(this.engine.createQueue(key, saved.contents), saved);
     this.queues.set(key, stored);
     return stored;

@@ -1,9 +1,9 @@
 import type { Socket } from 'node:net';
 import { SUBPROTOCOL } from '@millrace/protocol';
 import { WebSocketServer } from 'ws';
-import type { Broker } from '../broker/broker.ts';
 import { nameLimit } from '../config/limits.ts';
 import type { Log } from '../log.ts';
+import type { Service } from '../service.ts';
 import { CLOSING_MS, ClientSocket } from './client-socket.ts';
 import { HttpPort } from './http-port.ts';
 import type { Listener } from './listen.ts';
@@ -15,9 +15,8 @@ import { certificateNameOf } from './tls.ts';
 const LINGER_MS = 1000;
 
 /** Serves Millrace's protocol on the transport at this index in the settings. */
-export async function serveWebSocket(index: number, broker: Broker, log: Log): Promise<Listener> {
-  const { context } = broker;
-  const port = new HttpPort(context.settings.transports[index]!, context.settings.limits, log);
+export async function serveWebSocket(index: number, service: Service, log: Log): Promise<Listener> {
+  const port = new HttpPort(service.settings.transports[index]!, service.settings.limits, log);
   port.server.on('request', (_request, response) => {
     response.writeHead(426, { 'content-type': 'text/plain', upgrade: 'websocket', connection: 'close' });
     response.end(`This is a Millrace client port. Connect with a WebSocket, subprotocol ${SUBPROTOCOL}.\n`);
@@ -32,7 +31,7 @@ export async function serveWebSocket(index: number, broker: Broker, log: Log): P
   };
   const sockets = new WebSocketServer(options);
   port.server.on('upgrade', (request, socket, head) => {
-    const { allowedOrigins, limits } = context.settings;
+    const { allowedOrigins, limits } = service.settings;
     const refusal = refuseOrigin(request.headers.origin, allowedOrigins);
     if (refusal) {
       // A browser hides the answer from the page, so the log is where its author can find it.
@@ -44,7 +43,7 @@ export async function serveWebSocket(index: number, broker: Broker, log: Log): P
       const client = webSocket as ClientSocket;
       client.oversizeMessage = `A frame has more bytes than ${nameLimit(limits, 'frameBytes')}. Send less at once.`;
       port.admit(request.socket);
-      accept(client, request.socket, broker, log);
+      accept(client, request.socket, service, log);
     });
   });
   return {
@@ -60,7 +59,7 @@ export async function serveWebSocket(index: number, broker: Broker, log: Log): P
   };
 }
 
-function accept(socket: ClientSocket, stream: Socket, broker: Broker, log: Log): void {
+function accept(socket: ClientSocket, stream: Socket, service: Service, log: Log): void {
   const host = stream.remoteAddress;
   const address = `${host}:${stream.remotePort}`;
   const certificateName = certificateNameOf(stream);
@@ -74,7 +73,7 @@ function accept(socket: ClientSocket, stream: Socket, broker: Broker, log: Log):
     socket.refuse(1002, 'unsupported_version', message);
     return;
   }
-  const listener = broker.connect({
+  const listener = service.connect({
     address,
     ...(host !== undefined && { host }),
     ...(certificateName !== undefined && { certificateName }),

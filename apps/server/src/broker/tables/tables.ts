@@ -24,8 +24,6 @@ export class Tables {
   constructor(parts: Parts, views: readonly ViewSettings[]) {
     this.parts = parts;
     this.settings = views;
-    for (const { stored } of parts.topics.queues)
-      this.byKey.set(stored.queue.name, new QueueTable(parts.state, stored));
     for (const [key, { stored }] of parts.topics.sowTopics) this.byKey.set(key, stored.table);
   }
 
@@ -48,12 +46,11 @@ export class Tables {
   }
 
   /** Throws `not_queryable` for a name that is no table. */
-  get(type: MessageType, name: string): Table {
+  get(type: MessageType, name: string, topics = this.parts.topics): Table {
+    if (topics.isQueue(type, name)) return new QueueTable(this.parts.state, topics.queue(type, name).stored);
     const table = this.byKey.get(topicKey(type, name));
     if (table) return table;
-    const hint = this.parts.topics.get(type, name).journaled
-      ? ' To read its history, subscribe with the bookmark 0.'
-      : '';
+    const hint = topics.get(type, name).journaled ? ' To read its history, subscribe with the bookmark 0.' : '';
     throw new MillraceError('not_queryable', `${JSON.stringify(name)} is not a SOW topic, a view or a queue.${hint}`);
   }
 

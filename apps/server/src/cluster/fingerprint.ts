@@ -1,0 +1,15 @@
+import { createHash } from 'node:crypto';
+import type { Settings } from '../config/settings.ts';
+import type { SecurityHooks } from '../entitlements/hooks.ts';
+
+/**
+ * What instances must agree on, since whichever leads decides for all. Passwords are left out, as the result is
+ * published, and so is the order in which things are written.
+ */
+export function fingerprint({ queues, sowTopics, views, journal, users }: Settings, hooks: SecurityHooks): string {
+  const grants = users?.map(({ password: _, ...rights }) => rights) ?? [users];
+  const lists = [queues, sowTopics, views, journal.topics, grants];
+  const parts = lists.map((list) => [...new Set(list.map((item) => JSON.stringify(item)))].sort());
+  const text = JSON.stringify([parts, Boolean(hooks.authenticate), Boolean(hooks.authorize)]);
+  return createHash('sha256').update(text).digest('base64url');
+}

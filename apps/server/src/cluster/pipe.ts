@@ -1,0 +1,178 @@
+import type { Member } from '@millrace/journal-jetstream';
+import { pack, unpack } from '@millrace/protocol';
+
+/** How much may be on its way, unacknowledged, before the sender waits. */
+const WINDOW_BYTES = 2 * 1024 * 1024;
+const ENVELOPE_BYTES = 1024;
+
+/** One message on the bus. Those of a pipe are numbered, so that the loss of one breaks the pipe and nothing is skipped. */
+interface Packet {
+  from: string;
+  pipe: string;
+  n: number;
+  open?: unknown;
+  /** A piece of a frame, and whether more of it follows. */
+  bytes?: Uint8Array;
+  more?: boolean;
+  /** Bytes that the sender of this packet has finished with. */
+  taken?: number;
+  end?: 'close' | 'destroy';
+}
+
+export interface PipeListener {
+  /** Call `taken` when the frame no longer needs room here. */
+  onFrame(frame: Uint8Array, taken: () => void): void;
+  onActivity?(): void;
+  onEnd(how: 'close' | 'destroy'): void;
+}
+
+/** Frames both ways between two instances, in order and with back-pressure, or else an end. */
+export class Pipe {
+  readonly peer: string;
+  listener!: PipeListener;
+  private readonly post: (packet: Omit<Packet, 'from' | 'pipe'>) => void;
+  private readonly chunkBytes: number;
+  private readonly forget: () => void;
+  private sent = 0;
+  private received = 0;
+  private pieces: Uint8Array[] = [];
+  private waiting: { frame: Uint8Array; offset: number; onSent: () => void }[] = [];
+  private unackedBytes = 0;
+  private owedBytes = 0;
+  private state: 'open' | 'closing' | 'ended' = 'open';
+
+  constructor(peer: string, post: Pipe['post'], chunkBytes: number, forget: () => void) {
+    this.peer = peer;
+    this.post = post;
+    this.chunkBytes = chunkBytes;
+    this.forget = forget;
+  }
+
+  /** Whether frames are waiting for the other end. */
+  get congested(): boolean {
+    return this.waiting.length > 0;
+  }
+
+  /** `onSent` is called once the frame is on the bus, or never will be. */
+  send(frame: Uint8Array, onSent: () => void): void {
+    if (this.state !== 'open') return void queueMicrotask(onSent);
+    this.waiting.push({ frame, offset: 0, onSent });
+    this.pump();
+  }
+
+  /** Ends the pipe after what was sent. */
+  close(): void {
+    if (this.state !== 'open') return;
+    this.state = 'closing';
+    this.pump();
+  }
+
+  destroy(): void {
+    this.finish('destroy', true);
+  }
+
+  write(packet: Omit<Packet, 'from' | 'pipe' | 'n'>): void {
+    this.post({ ...packet, n: this.sent++ });
+  }
+
+  read(packet: Packet): void {
+    if (packet.end === 'destroy') return void this.finish('destroy', false);
+    if (packet.n !== this.received++) return void this.destroy();
+    if (packet.taken) {
+      this.unackedBytes -= packet.taken;
+      this.pump();
+    }
+    if (packet.bytes) this.take(packet.bytes, packet.more === true);
+    if (packet.end) this.finish('close', false);
+  }
+
+  private take(bytes: Uint8Array, more: boolean): void {
+    this.listener.onActivity?.();
+    this.pieces.push(bytes);
+    // A frame may be larger than the window, so only its last piece waits for the reader.
+    if (more) return void this.acknowledge(bytes.length);
+    const frame = this.pieces.length === 1 ? bytes : Buffer.concat(this.pieces);
+    this.pieces = [];
+    this.listener.onFrame(frame, () => this.acknowledge(bytes.length));
+  }
+
+  private acknowledge(bytes: number): void {
+    this.owedBytes += bytes;
+    if (this.owedBytes < WINDOW_BYTES / 4 || this.state === 'ended') return;
+    this.write({ taken: this.owedBytes });
+    this.owedBytes = 0;
+  }
+
+  private pump(): void {
+    for (let next = this.waiting[0]; next && this.unackedBytes < WINDOW_BYTES; next = this.waiting[0]) {
+      const bytes = next.frame.subarray(next.offset, next.offset + this.chunkBytes);
+      next.offset += bytes.length;
+      const more = next.offset < next.frame.length;
+      this.unackedBytes += bytes.length;
+      this.write({ bytes, more });
+      if (more) continue;
+      this.waiting.shift();
+      queueMicrotask(next.onSent);
+    }
+    if (this.state === 'closing' && this.waiting.length === 0) this.finish('close', true);
+  }
+
+  private finish(how: 'close' | 'destroy', tell: boolean): void {
+    if (this.state === 'ended') return;
+    this.state = 'ended';
+    if (tell) this.write({ end: how });
+    this.forget();
+    for (const { onSent } of this.waiting.splice(0)) queueMicrotask(onSent);
+    // Later, as a socket would, so that an owner who ends the pipe is not entered again.
+    queueMicrotask(() => this.listener.onEnd(how));
+  }
+}
+
+/** All of one instance's pipes, over its member's bus. */
+export class Pipes<Greeting> {
+  private readonly member: Member;
+  private readonly byId = new Map<string, Pipe>();
+  private count = 0;
+
+  /** `accept` must give the pipe a listener. */
+  constructor(member: Member, accept: (pipe: Pipe, greeting: Greeting) => void) {
+    this.member = member;
+    member.onMessage((bytes) => {
+      const packet = unpack(bytes) as Packet;
+      let pipe = this.byId.get(packet.pipe);
+      if (!pipe && packet.open) {
+        pipe = this.create(packet.from, packet.pipe);
+        accept(pipe, packet.open as Greeting);
+      }
+      if (pipe) pipe.read(packet);
+      else if (!packet.end) this.post(packet.from, packet.pipe, { n: 0, end: 'destroy' });
+    });
+  }
+
+  open(peer: string, greeting: Greeting, listener: PipeListener): Pipe {
+    const pipe = this.create(peer, `${this.member.incarnation}.${++this.count}`);
+    pipe.listener = listener;
+    pipe.write({ open: greeting });
+    return pipe;
+  }
+
+  destroyWhere(test: (pipe: Pipe) => boolean): void {
+    for (const pipe of [...this.byId.values()]) if (test(pipe)) pipe.destroy();
+  }
+
+  private create(peer: string, id: string): Pipe {
+    const chunkBytes = Math.min(this.member.busBytesMax - ENVELOPE_BYTES, WINDOW_BYTES / 4);
+    const pipe = new Pipe(
+      peer,
+      (packet) => this.post(peer, id, packet),
+      chunkBytes,
+      () => this.byId.delete(id),
+    );
+    this.byId.set(id, pipe);
+    return pipe;
+  }
+
+  private post(peer: string, pipe: string, packet: Omit<Packet, 'from' | 'pipe'>): void {
+    this.member.send(peer, pack({ ...packet, from: this.member.incarnation, pipe }));
+  }
+}

@@ -1,0 +1,72 @@
+import type { Link, LinkListener } from '../broker/link.ts';
+import type { Pipe, Pipes } from './pipe.ts';
+
+/** What the leader must know of a client that is connected to another instance. */
+export type ClientGreeting = Pick<Link, 'address' | 'host' | 'certificateName' | 'instance'> & { kind: 'client' };
+
+/** A pipe carries a client, or asks for the status as one instance sees it. */
+export type Greeting = ClientGreeting | { kind: 'status'; instance: string };
+
+/** A follower's end: carries a client's frames to the leader and back, unread. */
+export function relayTo(pipes: Pipes<Greeting>, leader: string, link: Link, instance: string): LinkListener {
+  const { address, host, certificateName } = link;
+  const pipe = pipes.open(
+    leader,
+    { kind: 'client', address, host, certificateName, instance },
+    {
+      onFrame: (frame, taken) => link.send(frame, taken),
+      onEnd(how) {
+        link.resume();
+        link[how]();
+      },
+    },
+  );
+  let paused = false;
+  return {
+    onActivity() {},
+    onFrame(frame) {
+      pipe.send(frame, () => {
+        if (!paused || pipe.congested) return;
+        paused = false;
+        link.resume();
+      });
+      if (!pipe.congested) return;
+      paused = true;
+      link.pause();
+    },
+    onClose: () => pipe.close(),
+  };
+}
+
+/** The leader's end: makes a link of a pipe, so that the broker serves the client as one of its own. */
+export function serveRelayed(
+  pipe: Pipe,
+  greeting: ClientGreeting,
+  connect: (link: Link) => LinkListener | undefined,
+): void {
+  /** While paused, the frames that have come are not acknowledged, so that the window fills. */
+  let withheld: (() => void)[] | undefined;
+  let listener: LinkListener | undefined;
+  pipe.listener = {
+    onActivity: () => listener?.onActivity(),
+    onFrame(frame, taken) {
+      listener?.onFrame(frame);
+      if (withheld) withheld.push(taken);
+      else taken();
+    },
+    onEnd: () => listener?.onClose(),
+  };
+  listener = connect({
+    ...greeting,
+    send: (frame, onWritten) => pipe.send(frame, onWritten),
+    pause() {
+      withheld ??= [];
+    },
+    resume() {
+      for (const taken of withheld ?? []) taken();
+      withheld = undefined;
+    },
+    close: () => pipe.close(),
+    destroy: () => pipe.destroy(),
+  });
+}

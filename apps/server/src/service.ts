@@ -1,0 +1,35 @@
+import type { ClusterStatus, Status } from '@millrace/protocol';
+import type { Link, LinkListener } from './broker/link.ts';
+import type { Settings } from './config/settings.ts';
+import type { Gate } from './entitlements/gate.ts';
+import type { SecurityHooks } from './entitlements/hooks.ts';
+import type { Log } from './log.ts';
+
+export interface Readiness {
+  ready: boolean;
+  /** One word, or the reason why it is not ready. */
+  status: string;
+  cluster?: ClusterStatus;
+}
+
+/** What the ports are opened onto: one machine's broker, or this instance's share of a cluster. */
+export interface Service {
+  /** As of the last reload. */
+  readonly settings: Settings;
+  readonly gate: Gate;
+  /** Gives undefined if it has turned the link away. */
+  connect(link: Link): LinkListener | undefined;
+  readiness(): Readiness;
+  /** As an admin sees it. */
+  status(): Promise<Status>;
+  reload(settings: Settings): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface ServiceOptions {
+  settings: Settings;
+  hooks: SecurityHooks;
+  log: Log;
+  /** It has stopped for good. `close` must still be called. */
+  onFailure(error: unknown): void;
+}

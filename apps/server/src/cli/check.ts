@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { ConfigError, describeSettings, loadSettings } from '../config/index.ts';
+import { ConfigError, describeSettings, loadSettings, type ServeOptions } from '../config/index.ts';
 import { escapeLines } from './escape-controls.ts';
 
 export function addCheck(program: Command): void {
@@ -7,20 +7,22 @@ export function addCheck(program: Command): void {
     .command('check')
     .description('validate a configuration and print its effective settings')
     .argument('<config>', 'an AMPSConfig XML file')
+    .option('--cluster <urls>', 'check it as an instance of the cluster on these NATS servers')
     .option('--json', 'print JSON')
-    .action((config: string, options: { json?: boolean }) => {
-      const text = options.json
-        ? JSON.stringify(checkAsJson(config), null, 2)
-        : `${describeSettings(loadSettings({ config }))}\n\n${config} is valid.`;
+    .action((config: string, { json, cluster }: { json?: boolean; cluster?: string }) => {
+      const text = json
+        ? JSON.stringify(checkAsJson({ config, cluster }), null, 2)
+        : `${describeSettings(loadSettings({ config, cluster }))}\n\n${config} is valid.`;
       process.stdout.write(`${escapeLines(text)}\n`);
     });
 }
 
-function checkAsJson(config: string): object {
+function checkAsJson(options: ServeOptions): object {
   try {
-    const { sowTopics, users, ...settings } = loadSettings({ config });
+    const { sowTopics, users, cluster, ...settings } = loadSettings(options);
+    const shownCluster = cluster && { ...cluster, password: undefined, token: undefined };
     const shownUsers = users?.map(({ name, read, write, admin }) => ({ name, read, write, admin })) ?? null;
-    return { ...settings, users: shownUsers, topics: sowTopics, errors: [] };
+    return { ...settings, cluster: shownCluster, users: shownUsers, topics: sowTopics, errors: [] };
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     process.exitCode = 1;

@@ -15,6 +15,7 @@ import { addRedrive } from './redrive.ts';
 import { addReplay } from './replay.ts';
 import { addServe } from './serve.ts';
 import { addSow } from './sow.ts';
+import { addStatus } from './status.ts';
 import { addTrace } from './trace.ts';
 
 function fail(error: unknown): void {
@@ -43,6 +44,7 @@ const commands = [
   addCheck,
   addInit,
   addHashPassword,
+  addStatus,
   addPublish,
   addConsume,
   addReplay,

@@ -10,6 +10,7 @@ interface ServeFlags {
   listen?: string;
   admin?: string;
   name?: string;
+  cluster?: string;
 }
 
 export function addServe(program: Command): void {
@@ -22,6 +23,7 @@ export function addServe(program: Command): void {
     .option('--listen <host:port>', "where clients connect, in place of the file's transports; port 0 picks one")
     .option('--admin <host:port>', 'where the admin port listens; port 0 picks one')
     .option('--name <name>', "this instance's name")
+    .option('--cluster <urls>', 'join the cluster on these NATS servers, with commas between them')
     .action(serve);
 }
 

@@ -8,6 +8,8 @@ import { positiveInteger } from './option-parsers.ts';
 const FIRST_CONNECT_MS = 3000;
 /** A server slows logons after some have failed. */
 const FIRST_LOGON_MS = 15_000;
+/** For each further address: one may be silent, and a cluster may be choosing its leader. */
+const FAILOVER_MS = 5000;
 
 export interface ClientFlags {
   url: string;
@@ -21,7 +23,11 @@ export interface ClientFlags {
 
 export function addClientOptions(command: Command): Command {
   return command
-    .addOption(new Option('--url <url>', 'the server').env('MILLRACE_URL').default(`ws://127.0.0.1:${DEFAULT_PORT}`))
+    .addOption(
+      new Option('--url <url>', 'the server, or several with commas between them')
+        .env('MILLRACE_URL')
+        .default(`ws://127.0.0.1:${DEFAULT_PORT}`),
+    )
     .addOption(
       new Option('--user <name>', 'log on as this user, with the password in MILLRACE_PASSWORD').env('MILLRACE_USER'),
     )
@@ -60,10 +66,14 @@ async function connectSoon(flags: ClientFlags): Promise<Client> {
   const logsOn = user !== undefined || url.includes('@');
   const password = (logsOn && process.env.MILLRACE_PASSWORD) || undefined;
   const tls = readTls(flags);
+  const urls = splitUrls(url);
   const patience = new AbortController();
-  const timer = setTimeout(() => patience.abort(), logsOn ? FIRST_LOGON_MS : FIRST_CONNECT_MS);
+  const timer = setTimeout(
+    () => patience.abort(),
+    (logsOn ? FIRST_LOGON_MS : FIRST_CONNECT_MS) + (urls.length - 1) * FAILOVER_MS,
+  );
   try {
-    return await connect(url, {
+    return await connect(urls, {
       name: 'millrace-cli',
       messageType,
       timeoutMs,
@@ -105,6 +115,18 @@ function readPem(flag: string, file: string | undefined): Buffer | undefined {
   }
 }
 
-function shownUrl(url: string): string {
-  return url.replace(/\/\/.*@/s, '//');
+/** A comma between a scheme and its `@` is part of a password. */
+function splitUrls(text: string): string[] {
+  const urls = text.split(/,\s*(?=wss?:\/\/)/i);
+  return urls.flatMap((url) => {
+    const hostAt = url.lastIndexOf('@') + 1;
+    const [host, ...others] = url.slice(hostAt).split(',');
+    return [url.slice(0, hostAt) + host, ...others];
+  });
+}
+
+function shownUrl(text: string): string {
+  return splitUrls(text)
+    .map((url) => url.replace(/\/\/.*@/s, '//'))
+    .join(',');
 }

@@ -1,3 +1,4 @@
+import type { NatsOptions } from '@millrace/journal-jetstream';
 import { DROP_REASONS } from '@millrace/protocol';
 import { formatAddress } from './address.ts';
 import { formatInterval, formatSize } from './quantities.ts';
@@ -31,6 +32,7 @@ export function describeSettings(settings: Settings): string {
       ...rowEach('AllowedOrigin', settings.allowedOrigins),
     ]),
     ...(settings.users ?? []).map(describeUser),
+    ...(settings.cluster ? [describeCluster(settings.cluster)] : []),
     block('Limits', describeLimits(settings.limits)),
     block('TransactionLog', [
       ['JournalDirectory', journal.directory],
@@ -57,6 +59,25 @@ function tlsRows(tls: TlsSettings | null): Row[] {
     ['  PrivateKey', tls.privateKeyFile],
     ['  VerifyClient', tls.clientAuthorityFile === null ? 'false' : `true, by ${tls.clientAuthorityFile}`],
   ];
+}
+
+function describeCluster({ servers, stream, user, password, token, credentialsFile, tls }: NatsOptions): string {
+  const rows = Object.entries({
+    Servers: servers.join(', '),
+    Stream: stream,
+    User: user,
+    Password: password && '(hidden)',
+    Token: token && '(hidden)',
+    CredentialsFile: credentialsFile,
+    TLS: tls ? 'required' : undefined,
+    CAFile: tls?.caFile,
+    Certificate: tls?.certFile,
+    PrivateKey: tls?.keyFile,
+  });
+  return block(
+    'Replication',
+    rows.filter((row): row is [string, string] => row[1] !== undefined),
+  );
 }
 
 function describeUser({ name, password, read, write, admin }: UserSettings): string {

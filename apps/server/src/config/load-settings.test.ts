@@ -9,6 +9,7 @@ const at = (address) => tag('InetAddr', address);
 test('with no file and no flags the server stays on loopback', () => {
   expect(loadSettings({})).toEqual({
     name: 'millrace',
+    cluster: null,
     transports: [{ name: 'default', host: '127.0.0.1', port: 9007, tls: null }],
     admin: { host: '127.0.0.1', port: 8085, tls: null },
     users: null,
@@ -89,7 +90,8 @@ test.each([
   [tag('Authentcation'), /Did you mean <Authentication>/],
   [tag('Admin', tag('Ciphers', 'HIGH')), /not supported/],
   [transport(at(1), tag('Type', 'TCPS')), /TLS/],
-  [tag('Replication', tag('Destination')), /Replication is not supported/],
+  [tag('Replication', tag('Destination')), /Replication.*--cluster/],
+  [tag('Logging', tag('Replication')), /Move it into <AMPSConfig>/],
 ])('protection that cannot be given stops the start, whatever the flags: %s', (xml, expected) => {
   expect(refusals(config(xml), { listen: '0', admin: '0' })).toEqual([expect.stringMatching(expected)]);
 });

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { ALL_INTERFACES, address, LOOPBACK } from './address.ts';
+import { checkDestinations, defaultMemberName, refuseLocalViews } from './check-cluster.ts';
 import { checkQueues } from './check-queues.ts';
 import { flagPlace } from './config-error.ts';
 import { checkDeadLetterTopics } from './dead-letter-topics.ts';
@@ -7,8 +8,10 @@ import { merged, repeated, value } from './fields.ts';
 import { linkDefinitions } from './link-definitions.ts';
 import { checkListeners, type Listener, readAdmin, readTransports } from './listeners.ts';
 import { servedFilter } from './message-types.ts';
+import { natsUrls } from './nats-urls.ts';
 import { origin } from './origin.ts';
 import { readActions } from './read-actions.ts';
+import { readCluster } from './read-cluster.ts';
 import { readJournal } from './read-journal.ts';
 import { readLimits } from './read-limits.ts';
 import { flagQueue } from './read-queue.ts';
@@ -35,6 +38,8 @@ export interface ServeOptions {
   /** `HOST:PORT` of the admin page. */
   admin?: string;
   name?: string;
+  /** `URL[,URL…]` of the NATS servers that hold the cluster's stream. */
+  cluster?: string;
 }
 
 export interface Embedding {
@@ -52,6 +57,7 @@ const ROOT = {
     AllowedOrigin: repeated(origin),
     Authentication: merged(),
     Limits: merged(),
+    Replication: merged(),
     Transports: merged(),
     MessageTypes: merged(),
     TransactionLog: merged(),
@@ -108,11 +114,18 @@ export function loadSettings(
   const fileTransports = readTransports(file.Transports, listenAddress, report);
   const fileAdmin = readAdmin(file.Admin, listenAddress, report);
 
-  const name = flag('--name', options.name, plainText) ?? file.Name ?? 'millrace';
+  const clusterFlag =
+    options.cluster === undefined ? undefined : (flag('--cluster', options.cluster, natsUrls) ?? null);
+  const { cluster, destinations } = readCluster(file.Replication, clusterFlag, report);
   journal.directory = resolve(flag('--data', options.data, plainText) ?? journal.directory);
   const listen = flagListener('--listen', options.listen, fileTransports);
   const transports = listen ? [listen] : fileTransports;
   const admin = flagListener('--admin', options.admin, [fileAdmin]) ?? fileAdmin;
+  const [first] = transports;
+  const name =
+    flag('--name', options.name, plainText) ??
+    file.Name ??
+    (cluster && first ? defaultMemberName(first.address, report) : 'millrace');
   for (const queueName of new Set(options.queues)) {
     if (flag('--queue', queueName, topicName) === undefined) continue;
     const settings = flagQueue(queueName);
@@ -129,6 +142,8 @@ export function loadSettings(
   const journaled = complete && document?.complete !== false ? journal.topics : undefined;
   checkQueues(definitions, journaled, report);
   checkDeadLetterTopics(definitions, journaled, report);
+  checkDestinations(destinations, journal.topics, served, report);
+  if (cluster) refuseLocalViews(definitions, views, report);
   if (report.problemCount > 0) throw report.toError();
   const listenerOrigins = [...fileTransports, fileAdmin].flatMap((listener) => listener.allowedOrigins);
   return {
@@ -138,7 +153,7 @@ export function loadSettings(
     users,
     allowedOrigins: [...new Set([...file.AllowedOrigin, ...listenerOrigins])],
     limits,
-    cluster: null,
+    cluster,
     journal,
     queues: definitions.queues.map((queue) => queue.settings),
     sowTopics: definitions.sowTopics.map((topic) => topic.settings),

@@ -46,12 +46,7 @@ export function readTls(listener: Element, { values, at }: TlsSection, report: R
     report.problem(at.CAFile, 'Without <VerifyClient>, no client would be asked for a certificate.', fix);
   }
   const { Certificate: certificate, PrivateKey: key, CAFile: authority } = values;
-  if (!certificate || !key) return null;
-  if (!certificate.parsed.checkPrivateKey(key.parsed)) {
-    const fix = "Give the key that the certificate was made for. In a chain, the server's certificate comes first.";
-    report.problem(at.PrivateKey!, `The key does not match the certificate in ${certificate.path}.`, fix);
-    return null;
-  }
+  if (!certificate || !key || !checkKeyMatches(certificate, key, at.PrivateKey!, report)) return null;
   try {
     createSecureContext({ cert: certificate.pem, key: key.pem });
   } catch (error) {
@@ -59,6 +54,18 @@ export function readTls(listener: Element, { values, at }: TlsSection, report: R
   }
   const clientAuthorityFile = values.VerifyClient && authority ? authority.path : null;
   return { certificateFile: certificate.path, privateKeyFile: key.path, clientAuthorityFile };
+}
+
+export function checkKeyMatches(
+  certificate: PemFile<X509Certificate>,
+  key: PemFile<KeyObject>,
+  place: Element,
+  report: Report,
+): boolean {
+  if (certificate.parsed.checkPrivateKey(key.parsed)) return true;
+  const fix = "Give the key that the certificate was made for. In a chain, the server's certificate comes first.";
+  report.problem(place, `The key does not match the certificate in ${certificate.path}.`, fix);
+  return false;
 }
 
 function pemFile<T>(parse: (pem: string) => T, content: string): Parser<PemFile<T>> {

@@ -12,16 +12,16 @@ export const UNSUPPORTED = {
 
 const SECURITY = ['Authentication', 'Entitlement', 'Authenticator'];
 
-/** Refused even inside a section that is otherwise ignored. Only the root may hold `<Authentication>`. */
+/** Refused even inside a section that is otherwise ignored. Only the root may hold `<Authentication>` and `<Replication>`. */
 export const SAFEGUARDS = [...SECURITY, 'Replication'];
 
 export function refuseSafeguards(parent: Element, report: Report, isRoot = true): void {
   for (const child of parent.children) {
-    if (isNamed(child, 'Replication')) {
+    if (!isRoot && isNamed(child, 'Replication')) {
       report.problem(
         child,
-        'Replication is not supported by this version, and the server will not pretend to keep copies.',
-        'Remove <Replication> to run one instance on its own journal.',
+        'Replication has no effect here, and the server will not pretend to keep copies.',
+        'Move it into <AMPSConfig>.',
       );
     } else if (isNamed(child, ...SECURITY) && !(isRoot && isNamed(child, 'Authentication'))) {
       refuseSecurity(child, report);

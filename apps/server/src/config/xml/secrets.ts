@@ -3,10 +3,13 @@ import { type Element, isNamed } from './element.ts';
 
 /** A misspelled element holds a password all the same. */
 export function isPassword(element: Element): boolean {
-  return isNamed(element, 'Pass', 'Pwd') || nearestName(element.element, ['Password', 'PasswordHash']).likely;
+  return (
+    isNamed(element, 'Pass', 'Pwd', 'Token', 'Servers') ||
+    nearestName(element.element, ['Password', 'PasswordHash']).likely
+  );
 }
 
 /** Whether the element's own text may be a password, in its place or astray, and so must never be quoted. */
 export function mayHoldPassword(element: Element): boolean {
-  return isNamed(element, 'Authentication', 'User', 'Read', 'Write') || isPassword(element);
+  return isNamed(element, 'Authentication', 'Replication', 'User', 'Read', 'Write') || isPassword(element);
 }

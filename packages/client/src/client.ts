@@ -3,6 +3,7 @@ import {
   MillraceError,
   type Selection,
   type ServerEvent,
+  type Status,
   type Trace,
   type Welcome,
 } from '@millrace/protocol';
@@ -29,6 +30,7 @@ import { Publisher } from './sending/publisher.ts';
 import { redrive } from './sending/redrive.ts';
 import { groupBookmarks, settleBookmarks } from './sending/settle-bookmarks.ts';
 import { Settler } from './sending/settler.ts';
+import { status } from './sending/status.ts';
 import { trace } from './sending/trace.ts';
 import type {
   BackupChunk,
@@ -201,6 +203,11 @@ export class MillraceClient implements Client {
   async trace(bookmark: string): Promise<Trace> {
     if (this.#stoppedBy) throw this.#stoppedBy;
     return trace(this.#outbox, bookmark);
+  }
+
+  async status(): Promise<Status> {
+    if (this.#stoppedBy) throw this.#stoppedBy;
+    return status(this.#outbox);
   }
 
   async *backup(): AsyncIterable<BackupChunk> {

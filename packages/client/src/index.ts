@@ -4,13 +4,16 @@ import { openClient } from './open-client.ts';
 import type { Client, ConnectOptions } from './types.ts';
 
 export {
+  type ClusterStatus,
   type DropReason,
   type EndReason,
   type ErrorCode,
   type FailureReason,
   type MessageType,
   MillraceError,
+  type QueueStatus,
   type QueueTrace,
+  type Status,
   type Trace,
 } from '@millrace/protocol';
 export type * from './types.ts';

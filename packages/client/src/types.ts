@@ -1,4 +1,4 @@
-import type { MessageType, MillraceError, OutOfFocusReason, Trace } from '@millrace/protocol';
+import type { MessageType, MillraceError, OutOfFocusReason, Status, Trace } from '@millrace/protocol';
 
 /** Certificates and keys are the contents of PEM files. */
 export interface TlsOptions {
@@ -196,6 +196,9 @@ export interface Client extends AsyncDisposable {
 
   /** All that the journal knows of one message. */
   trace(bookmark: string): Promise<Trace>;
+
+  /** The queues' figures and, in a cluster, its members. */
+  status(): Promise<Status>;
 
   /** A copy of the journal, with all that was confirmed before. It throws `connection_lost` if it cannot finish. */
   backup(): AsyncIterable<BackupChunk>;

@@ -18,11 +18,14 @@ import type { Credentials } from './credentials.ts';
 const BACKOFF_MS_MIN = 25;
 const BACKOFF_MS_MAX = 1000;
 const HANDSHAKE_MS_MIN = 2000;
+/** How long an address may take to answer when there are others to try. */
+const FAILOVER_MS = 3000;
 
 /** What may refuse a `hello` now and pass later. Any other refusal would only be repeated. */
 const PASSING_CODES: readonly ErrorCode[] = [
   'connection_lost',
   'shutting_down',
+  'unavailable',
   'superseded',
   'limit_exceeded',
   'too_many_connections',
@@ -56,7 +59,9 @@ export class Link {
   readonly #credentials: Credentials[];
   readonly #listener: LinkListener;
   readonly #hello: Hello;
-  readonly #handshakeMs: number;
+  readonly #handshakeMsMax: number;
+  /** Doubled for an address that ran out of time, which may be slow and not dead. */
+  readonly #patienceMs = new Map<URL, number>();
   readonly #failures = new Map<URL, string>();
   #connection: Connection | undefined;
   #connectedAtMs: number | undefined;
@@ -74,7 +79,7 @@ export class Link {
     this.#hello = { op: 'hello', client: drawIdentity(platform), name, messageType, heartbeatMs };
     // An address that never answers must leave time for the others.
     const patienceMs = Math.max(HANDSHAKE_MS_MIN, heartbeatMs * CLIENT_SILENT_BEATS_MAX);
-    this.#handshakeMs = Math.min(patienceMs, Math.ceil(timeoutMs / addresses.length));
+    this.#handshakeMsMax = Math.min(patienceMs, Math.ceil(timeoutMs / addresses.length));
   }
 
   /** Each address, with the last reason why it failed. */
@@ -87,13 +92,22 @@ export class Link {
   dial(): void {
     const address = this.#addresses[this.#addressIndex]!;
     const hello = { ...this.#hello, ...this.#credentials[this.#addressIndex] };
-    this.#connection = new Connection(this.#platform, address, hello, this.#handshakeMs, {
+    const { clock } = this.#platform;
+    const patienceMs = this.#addresses.length > 1 ? (this.#patienceMs.get(address) ?? FAILOVER_MS) : Infinity;
+    const handshakeMs = Math.min(this.#handshakeMsMax, patienceMs);
+    const dialledAtMs = clock.monotonicMs();
+    this.#connection = new Connection(this.#platform, address, hello, handshakeMs, {
       welcomed: (welcome) => {
-        this.#connectedAtMs = this.#platform.clock.monotonicMs();
+        this.#connectedAtMs = clock.monotonicMs();
+        this.#patienceMs.clear();
         this.#listener.connected(welcome);
       },
       received: (event) => this.#listener.received(event),
-      ended: (error, final) => this.#ended(address, error, final),
+      ended: (error, final) => {
+        const wasSlow = this.#connectedAtMs === undefined && clock.monotonicMs() - dialledAtMs > handshakeMs / 2;
+        if (wasSlow) this.#patienceMs.set(address, handshakeMs * 2);
+        this.#ended(address, error, final);
+      },
     });
   }
 

@@ -1,0 +1,15 @@
+import type { Status } from '@millrace/protocol';
+import { requestBytes } from './call.ts';
+import type { Outbox } from './outbox.ts';
+
+export function status(outbox: Outbox): Promise<Status> {
+  return new Promise((resolve, reject) => {
+    outbox.submit({
+      kind: 'setup',
+      bytes: requestBytes(),
+      request: (id) => ({ op: 'status', id }),
+      resolve: (reply) => resolve(reply.status!),
+      reject,
+    });
+  });
+}

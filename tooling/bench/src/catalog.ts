@@ -1,3 +1,4 @@
+import { cluster } from './scenarios/cluster.ts';
 import { filtered } from './scenarios/filtered.ts';
 import { latency } from './scenarios/latency.ts';
 import { memory } from './scenarios/memory.ts';
@@ -11,4 +12,4 @@ import { redis } from './systems/redis.ts';
 /** Ratios compare the first with each of the others. */
 export const systems = [millrace, redis];
 
-export const scenarios = [standard, latency, memory, filtered, unmatched, view, overhead];
+export const scenarios = [standard, latency, memory, filtered, unmatched, view, overhead, cluster];

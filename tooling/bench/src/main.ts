@@ -27,17 +27,19 @@ async function runOnce(
 ): Promise<Figures> {
   const directory = join(scratch, trial.system.name);
   const servers: ServerProcess[] = [];
-  async function start(config?: string): Promise<ServerProcess> {
+  async function launch(startIn: (directory: string) => Promise<ServerProcess>): Promise<ServerProcess> {
     mkdirSync(directory, { recursive: true });
-    servers.push(await trial.system.start(directory, config));
-    return servers.at(-1)!;
+    const server = await startIn(directory);
+    servers.push(server);
+    return server;
   }
+  const start = (config?: string) => launch(() => trial.system.start(directory, config));
   async function reset(): Promise<void> {
     await Promise.all(servers.splice(0).map((server) => server.kill()));
     rmSync(directory, { recursive: true, force: true });
   }
   try {
-    return await scenario.run({ ...trial, start, reset });
+    return await scenario.run({ ...trial, start, launch, reset });
   } finally {
     await reset();
   }
@@ -91,5 +93,6 @@ await new Command('npm run bench --')
   .parseAsync()
   .catch((error: Error) => {
     console.error(`error: ${error.message}`);
-    process.exitCode = 1;
+    // A server that was still starting would keep this process alive.
+    process.exit(1);
   });

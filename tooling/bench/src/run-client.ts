@@ -12,8 +12,8 @@ const PATIENCE_MS_PER_MESSAGE = 2;
 /** Runs a workload in a new process, so that no run inherits another's heap or compiled code. */
 export function runClient(
   system: System,
-  server: ServerProcess,
-  workload: WorkloadName | ContentWorkloadName,
+  server: Pick<ServerProcess, 'address'>,
+  workload: WorkloadName | ContentWorkloadName | 'bareStream',
   messages: number,
   stored = 0,
 ): Promise<Figures> {

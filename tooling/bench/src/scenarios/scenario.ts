@@ -9,6 +9,8 @@ export interface Trial {
   round: number;
   /** Every server that it gives shares one directory, and is killed afterwards. `config` is an AMPSConfig's text. */
   start(config?: string): Promise<ServerProcess>;
+  /** As `start`, for a server that the scenario starts in its own way. */
+  launch(start: (directory: string) => Promise<ServerProcess>): Promise<ServerProcess>;
   /** Kills the servers and empties their directory. */
   reset(): Promise<void>;
 }

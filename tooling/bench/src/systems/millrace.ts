@@ -3,11 +3,20 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Client, connect, type QueueMessage } from '@millrace/client';
 import type { Payload } from '../payload.ts';
-import { startServerProcess } from '../server-process.ts';
+import { type ServerProcess, startServerProcess } from '../server-process.ts';
 import { BACKLOG, QUEUE, type System } from './system.ts';
 
 // Relative to the bundle in dist/.
 const COMMAND = fileURLToPath(new URL('../../../apps/server/bin/millrace.js', import.meta.url));
+
+export function serve(journalDirectory: string, args: string[]): Promise<ServerProcess> {
+  const flags = ['--data', journalDirectory, '--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
+  return startServerProcess(
+    process.execPath,
+    [COMMAND, 'serve', ...args, ...flags],
+    (output) => /listening on (\S+)\n/.exec(output)?.[1],
+  );
+}
 
 export const millrace: System = {
   name: 'millrace',
@@ -17,12 +26,7 @@ export const millrace: System = {
   start(directory, config) {
     const file = join(directory, 'millrace.xml');
     if (config) writeFileSync(file, config);
-    const flags = ['--data', join(directory, 'journal'), '--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
-    return startServerProcess(
-      process.execPath,
-      [COMMAND, 'serve', ...(config ? [file] : ['--queue', QUEUE]), ...flags],
-      (output) => /listening on (\S+)\n/.exec(output)?.[1],
-    );
+    return serve(join(directory, 'journal'), config ? [file] : ['--queue', QUEUE]);
   },
 
   async connect(address) {

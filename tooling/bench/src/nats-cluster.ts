@@ -1,0 +1,45 @@
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
+import { join } from 'node:path';
+import type { Trial } from './scenarios/scenario.ts';
+import { startServerProcess } from './server-process.ts';
+
+/** Starts three JetStream nodes on loopback, and gives their URLs with commas between them. */
+export async function startNatsCluster(launch: Trial['launch']): Promise<string> {
+  const { program, synced } = findNats();
+  const holders = [0, 1, 2].map(() => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(holders.map((holder) => once(holder, 'listening')));
+  const routes = holders.map((holder) => `127.0.0.1:${(holder.address() as AddressInfo).port}`);
+  await Promise.all(holders.map((holder) => once(holder.close(), 'close')));
+
+  const nodes = routes.map((route, index) =>
+    launch((directory) => {
+      const store = join(directory, `nats-${index}`);
+      const config = `server_name: n${index}
+        listen: "127.0.0.1:-1"
+        jetstream { store_dir: ${JSON.stringify(store)}${synced ? ', sync_interval: always' : ''} }
+        cluster { name: bench, listen: "${route}", routes: ${JSON.stringify(routes.map((to) => `nats://${to}`))} }\n`;
+      writeFileSync(`${store}.conf`, config);
+      let address: string | undefined;
+      return startServerProcess(program, ['--config', `${store}.conf`], (output) => {
+        address ??= /client connections on (\S+)\n/.exec(output)?.[1];
+        return /new (JetStream cluster )?metadata leader/.test(output) ? address : undefined;
+      });
+    }),
+  );
+  return (await Promise.all(nodes)).map(({ address }) => `nats://${address}`).join(',');
+}
+
+export function findNats(): { program: string; version: string; synced: boolean } {
+  for (const program of ['nats-server', '/usr/sbin/nats-server']) {
+    try {
+      const version = /\d\S*/.exec(execFileSync(program, ['--version'], { encoding: 'utf8' }))![0];
+      return { program, version, synced: version.localeCompare('2.10', 'en', { numeric: true }) >= 0 };
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+    }
+  }
+  throw new Error('The cluster scenario needs nats-server, on the PATH or in /usr/sbin. Debian has a package of it.');
+}

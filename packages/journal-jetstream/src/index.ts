@@ -1,1 +1,2 @@
+export { joinCluster } from './join-cluster.ts';
 export type * from './member.ts';

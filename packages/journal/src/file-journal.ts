@@ -99,11 +99,11 @@ export class FileJournal implements Journal {
     return batch;
   }
 
-  commit(): Promise<void> {
+  commit(end = this.end): Promise<void> {
     if (this.#failure) return Promise.reject(this.#failure);
     if (this.#closed) return Promise.reject(this.#closedError());
     if (this.#isCommitting) return Promise.reject(new Error('Only one commit may run at a time.'));
-    this.#lastCommit = this.#commitTo(this.end);
+    this.#lastCommit = this.#commitTo(Math.min(end, this.end));
     return this.#lastCommit;
   }
 
@@ -214,7 +214,7 @@ export class FileJournal implements Journal {
   async #commitTo(end: number): Promise<void> {
     this.#isCommitting = true;
     try {
-      while (this.durableEnd < end) {
+      while (this.#pending[0] && this.#pending[0].end <= end) {
         const count = this.#writeWhatFits(end);
         if (count === 0) {
           await this.#roll();

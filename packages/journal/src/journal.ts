@@ -106,3 +106,9 @@ export interface Journal {
   /** Waits for a running commit, checkpoint or removal, then releases the files, copies and the lock. It commits nothing. */
   close(): Promise<void>;
 }
+
+/** A journal on this machine's disk. */
+export interface LocalJournal extends Journal {
+  /** With `end`, the batches that end after it stay in memory. */
+  commit(end?: number): Promise<void>;
+}

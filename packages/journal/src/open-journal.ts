@@ -4,7 +4,7 @@ import { isDiskFull, systemCode } from './disk/file-io.ts';
 import { nodeDisk } from './disk/node-disk.ts';
 import { storageError } from './errors.ts';
 import { FileJournal } from './file-journal.ts';
-import type { Journal } from './journal.ts';
+import type { LocalJournal } from './journal.ts';
 import { recover } from './recover.ts';
 import { Reserve, reservePath } from './reserve.ts';
 
@@ -31,7 +31,7 @@ const ADVICE: Record<string, string> = {
 };
 
 /** Locks the directory and recovers the journal in it, or starts a new one. */
-export async function openJournal(options: JournalOptions): Promise<Journal> {
+export async function openJournal(options: JournalOptions): Promise<LocalJournal> {
   const { directory, segmentBytes, reserveBytes, disk = nodeDisk, onNotice = () => {} } = options;
   if (!Number.isSafeInteger(segmentBytes) || segmentBytes <= 0) {
     throw new MillraceError('bad_config', `segmentBytes must be a positive whole number, not ${segmentBytes}.`);

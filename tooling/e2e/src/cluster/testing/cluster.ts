@@ -1,0 +1,82 @@
+import { randomUUID } from 'node:crypto';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { COMMAND, start } from '../../testing/processes.ts';
+import { getJson, poll, startNatsNodes } from './nats-nodes.ts';
+import { startRelay } from './relay.ts';
+
+export const JSON_TYPE = '<MessageType>json</MessageType>';
+
+/** A queue over the topic of its own name. */
+export function queueXml(name, settings = {}, element = 'Queue') {
+  const all = { Name: name, MaxPerSubscriptionBacklog: 1000, ...settings };
+  const elements = Object.entries(all).map(([key, value]) => `<${key}>${value}</${key}>`);
+  return `<${element}>${elements.join('')}${JSON_TYPE}</${element}>`;
+}
+
+/** Three NATS nodes and three instances, none of them started. Call `close` however the test ends. */
+export function createCluster(definitions) {
+  const directory = join(tmpdir(), `millrace-cluster-${randomUUID()}`);
+  const cleanups = [() => rmSync(directory, { recursive: true, force: true })];
+  const atEnd = (cleanup) => cleanups.push(cleanup);
+
+  function createInstance(name, sow = definitions) {
+    const config = join(directory, `${name}.xml`);
+    const journal = `<TransactionLog><Topic><Name>.*</Name>${JSON_TYPE}</Topic></TransactionLog>`;
+    let relays = null;
+    const instance = {
+      name,
+      data: join(directory, name),
+      /** After the first time, it listens where it did before. */
+      async launch({ alone = false } = {}) {
+        writeFileSync(config, `<AMPSConfig>${journal}<SOW>${sow.join('')}</SOW></AMPSConfig>`);
+        relays ??= await Promise.all(cluster.nodes.map((node) => startRelay(() => node.ports.client)));
+        for (const relay of relays) atEnd(relay.close);
+        const listen = instance.url ? new URL(instance.url).host : '127.0.0.1:0';
+        const flags = ['--name', name, '--data', instance.data, '--listen', listen, '--admin', '127.0.0.1:0'];
+        if (!alone) flags.push('--cluster', relays.map(({ address }) => `nats://${address}`).join(','));
+        instance.process = start([COMMAND, 'serve', config, ...flags], { atEnd, cwd: directory });
+      },
+      async start(options) {
+        await instance.launch(options);
+        [, instance.adminUrl, instance.url] = await instance.process.printed(/admin on (\S+)\nlistening on (\S+)\n/);
+      },
+      ask: (path) => getJson(new URL(path, instance.adminUrl)),
+      queue: async (queue) => (await instance.ask('/api/queues')).find((each) => each.name === queue),
+      /** Blocks what it sends to NATS, what NATS sends to it, both or neither. */
+      cut({ outbound = false, inbound = false }) {
+        for (const relay of relays) relay.block({ forward: outbound, back: inbound });
+      },
+    };
+    return instance;
+  }
+
+  const cluster = {
+    nodes: [],
+    instances: ['a', 'b', 'c'].map((name) => createInstance(name)),
+    createInstance,
+    async startNodes() {
+      mkdirSync(directory);
+      cluster.nodes = await startNatsNodes(directory, atEnd);
+      await poll(async () => (await cluster.nodes[0].ask('jsz')).meta_cluster.leader);
+    },
+    /** Waits until every instance is ready, sees the others and names the same leader. */
+    roles: () =>
+      poll(async () => {
+        const { instances } = cluster;
+        const reports = await Promise.all(instances.map((instance) => instance.ask('/readyz')));
+        if (!reports.every((report) => report.status === 'ready' && report.cluster.members.length === 3)) return false;
+        const leader = instances.find(({ name }) => reports.every((report) => report.cluster.leader === name));
+        return leader && { leader, followers: instances.filter((instance) => instance !== leader) };
+      }),
+    logs: () =>
+      cluster.instances
+        .map(({ name, process }) => `${name} (exit ${process?.code}):\n${process?.stderr.slice(-2000)}`)
+        .join('\n'),
+    async close() {
+      for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
+    },
+  };
+  return cluster;
+}

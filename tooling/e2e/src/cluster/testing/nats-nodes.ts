@@ -1,0 +1,96 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { vi } from 'vitest';
+import { times } from '../../testing/load.ts';
+import { until } from '../../testing/processes.ts';
+import { startRelay } from './relay.ts';
+
+export const NATS_SERVER = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
+  .map((directory) => join(directory, 'nats-server'))
+  .find((path) => existsSync(path));
+
+if (!NATS_SERVER) process.stderr.write('Skipping the cluster tests: install nats-server to run them.\n');
+
+/** Asks until there is an answer. A process that is starting refuses connections, so an error counts as none. */
+export const poll = (ask) => vi.waitUntil(() => ask().catch(() => false), { timeout: 40_000, interval: 100 });
+
+export const getJson = async (url) => (await fetch(url, { signal: AbortSignal.timeout(2000) })).json();
+
+/** Three JetStream nodes, each of whose routes goes through a relay. */
+export async function startNatsNodes(directory, atEnd) {
+  const nodes = times(3, (index) => ({ name: `n${index + 1}`, log: '', ports: {} }));
+  // Nodes tell each other of their peers. Were the address real, they would find a way round the relays.
+  const deadEnd = await startRelay(() => undefined);
+  atEnd(deadEnd.close);
+  const routes = [];
+  for (const from of nodes) {
+    for (const to of nodes.filter((node) => node !== from)) {
+      const relay = await startRelay(() => to.ports.route);
+      atEnd(relay.close);
+      routes.push({ from, to, relay });
+    }
+  }
+
+  for (const node of nodes) {
+    const path = join(directory, `${node.name}.conf`);
+    const own = routes.filter(({ from }) => from === node);
+    writeFileSync(
+      path,
+      `server_name: ${node.name}
+      listen: "127.0.0.1:-1"
+      http: "127.0.0.1:-1"
+      jetstream { store_dir: ${JSON.stringify(join(directory, node.name))} }
+      cluster {
+        name: test
+        listen: "127.0.0.1:-1"
+        advertise: "${deadEnd.address}"
+        no_advertise: true
+        routes: ${JSON.stringify(own.map(({ relay }) => `nats://${relay.address}`))}
+      }`,
+    );
+    node.start = async () => {
+      const child = spawn(NATS_SERVER, ['-c', path], { stdio: ['ignore', 'ignore', 'pipe'] });
+      const ended = once(child, 'close');
+      node.log = '';
+      child.stderr.setEncoding('utf8').on('data', (text) => (node.log += text));
+      node.kill = async () => {
+        node.ports = {};
+        child.kill('SIGKILL');
+        await ended;
+      };
+      atEnd(node.kill);
+      const portAfter = (words) => Number(new RegExp(`${words} on 127.0.0.1:(\\d+)\\s`).exec(node.log)?.[1]);
+      const read = () => ({
+        client: portAfter('client connections'),
+        route: portAfter('route connections'),
+        monitor: portAfter('http monitor'),
+      });
+      await until(() => child.exitCode !== null || Object.values(read()).every(Boolean));
+      if (child.exitCode !== null) throw new Error(`nats-server exited:\n${node.log}`);
+      node.ports = read();
+    };
+    node.ask = (page) => getJson(`http://127.0.0.1:${node.ports.monitor}/${page}`);
+    /** Blocks what it sends to the other nodes, what they send to it, both or neither. */
+    node.cut = ({ outbound = false, inbound = false }) => {
+      for (const { from, to, relay } of routes) {
+        if (from === node) relay.block({ forward: outbound, back: inbound });
+        if (to === node) relay.block({ forward: inbound, back: outbound });
+      }
+    };
+  }
+
+  await Promise.all(nodes.map((node) => node.start()));
+  return nodes;
+}
+
+/** Waits until all nodes name one leader of the stream and its other replicas are current. */
+export function streamLeader(nodes) {
+  return poll(async () => {
+    const reports = await Promise.all(nodes.map((node) => node.ask('jsz?streams=true')));
+    const groups = reports.map((report) => report.account_details[0].stream_detail[0].cluster);
+    const index = nodes.findIndex(({ name }) => groups.every(({ leader }) => leader === name));
+    return groups[index].replicas.filter(({ current }) => current).length === 2 && nodes[index];
+  });
+}

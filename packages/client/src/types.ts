@@ -25,7 +25,7 @@ export interface ConnectOptions {
   messageType?: MessageType;
   /** How long a call waits through an outage before it rejects. Default 30 s. */
   timeoutMs?: number;
-  /** How often each end shows that it is alive. Default 3 s. */
+  /** How often each end shows that it is alive. Default 2 s. */
   heartbeatMs?: number;
   /** How much may wait unconfirmed before `publish` rejects with `buffer_full`. Default 256 MiB. */
   bufferBytesMax?: number;

@@ -5,6 +5,8 @@ import { installSnapshot } from './install-snapshot.ts';
 import { readSideFile, writeSideFile } from './side-file.ts';
 
 const SAVE_EVERY_MS = 500;
+/** The stream has it already, so the local copy can gather many entries into one sync. */
+const FLUSH_AFTER_MS = 50;
 
 /** A member's own journal, which takes to disk only what the stream has confirmed. */
 export class Replica {
@@ -17,7 +19,7 @@ export class Replica {
   saved: Cursor = FIRST_CURSOR;
   failure: MillraceError | undefined;
   #savedAtMs = 0;
-  #isFlushWaiting = false;
+  #flushTimer: NodeJS.Timeout | undefined;
   #lastFlush: Promise<void> = Promise.resolve();
 
   private constructor(options: JournalOptions) {
@@ -43,16 +45,15 @@ export class Replica {
   /** Commits up to `cursor` in the background. */
   confirm(cursor: Cursor): void {
     this.confirmed = cursor;
-    if (this.#isFlushWaiting) return;
-    this.#isFlushWaiting = true;
-    this.#inTurn(() => {
-      this.#isFlushWaiting = false;
-      return this.#write(performance.now() - this.#savedAtMs >= SAVE_EVERY_MS);
-    });
+    this.#flushTimer ??= setTimeout(
+      () => this.#flush(performance.now() - this.#savedAtMs >= SAVE_EVERY_MS),
+      FLUSH_AFTER_MS,
+    );
   }
 
   /** Waits until all that is confirmed is on disk. */
   async flushed(): Promise<void> {
+    this.#flush(false);
     await this.#lastFlush;
     if (this.failure) throw this.failure;
   }
@@ -65,7 +66,7 @@ export class Replica {
   }
 
   async close(): Promise<void> {
-    this.#inTurn(() => this.#write(true));
+    this.#flush(true);
     await this.#lastFlush;
     await this.journal.close();
   }
@@ -82,6 +83,12 @@ export class Replica {
     // A journal that has lost its end must read the stream again from the start.
     this.saved = side && side.cursor.position <= journal.end ? side.cursor : FIRST_CURSOR;
     this.confirmed = this.saved;
+  }
+
+  #flush(savesCursor: boolean): void {
+    clearTimeout(this.#flushTimer);
+    this.#flushTimer = undefined;
+    this.#inTurn(() => this.#write(savesCursor));
   }
 
   #inTurn(work: () => Promise<void>): void {

@@ -19,8 +19,12 @@ const BOOKMARK = /^([1-9]\d{0,15})\|([1-9]\d{0,15})\|$/;
 const COMPACT_TIME = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)(\.\d+)?(Z)?$/i;
 const ISO_TIME = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)([.,]\d+)?)?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
 
+/** An epoch is too large for the engine's quick way of writing numbers, and seldom changes. */
+let last = { epoch: 0, prefix: '0|' };
+
 export function formatBookmark(epoch: number, seq: number): string {
-  return `${epoch}|${seq}|`;
+  if (epoch !== last.epoch) last = { epoch, prefix: `${epoch}|` };
+  return `${last.prefix}${seq}|`;
 }
 
 export function parseBookmark(text: string): Bookmark | undefined {

@@ -11,7 +11,7 @@ export const TOPIC_LENGTH_MAX = 1024;
 export const REQUEST_MESSAGES_MAX = 65_536;
 
 /** Each end sends something at least this often. */
-export const HEARTBEAT_MS = 3000;
+export const HEARTBEAT_MS = 2000;
 export const HEARTBEAT_MS_MIN = 10;
 export const HEARTBEAT_MS_MAX = 600_000;
 
@@ -19,7 +19,7 @@ export const HEARTBEAT_MS_MAX = 600_000;
 export const CLIENT_SILENT_BEATS_MAX = 3;
 
 /** Silent heartbeats before a server gives up on a client: more, since a busy handler can block the client's loop. */
-export const SERVER_SILENT_BEATS_MAX = 10;
+export const SERVER_SILENT_BEATS_MAX = 15;
 
 /** What one delivered message takes from its subscription's credit. */
 export function creditCost(bodyBytes: number): number {

@@ -7,6 +7,8 @@ import { LOAD_QUEUES, startLoad } from './testing/recorded-load.ts';
 
 const ROUNDS = Number(process.env.FAULT_ROUNDS ?? 1);
 const RESUME_MS_MAX = 15_000;
+/** A node that still sends is not lost to NATS, which takes about 25 s to replace it. Nothing else can depose it. */
+const DEAF_NODE = { name: 'a JetStream leader that cannot hear', resumeMsMax: 45_000 };
 
 // A fault does its harm and gives the function that mends it.
 async function kill(instance) {
@@ -68,7 +70,7 @@ const FAULTS = {
   'partitions between NATS nodes': {
     'a JetStream leader cut off': ({ streamNode }) => cut(streamNode, BOTH),
     'a JetStream leader that cannot send': ({ streamNode }) => cut(streamNode, { outbound: true }),
-    'a JetStream leader that cannot hear': ({ streamNode }) => cut(streamNode, { inbound: true }),
+    [DEAF_NODE.name]: ({ streamNode }) => cut(streamNode, { inbound: true }),
   },
 };
 
@@ -88,7 +90,8 @@ async function runFault(cluster, name, fault) {
     const history = await load.finish();
     console.log(`Resumed ${resumeMs} ms after ${name} (${history.publishes.length} messages)`);
     const broken = [...history.errors, ...checkHistory(history)].slice(0, 5);
-    if (resumeMs > RESUME_MS_MAX && fault !== loseMajority) broken.push(`work resumed only after ${resumeMs} ms`);
+    if (resumeMs > (name === DEAF_NODE.name ? DEAF_NODE.resumeMsMax : RESUME_MS_MAX) && fault !== loseMajority)
+      broken.push(`work resumed only after ${resumeMs} ms`);
     return broken.map((text) => `${name}: ${text}`);
   } catch (cause) {
     const message = `After ${name}: ${cause.message}\n${cluster.logs()}`;

@@ -4,6 +4,12 @@ packages:
   - tooling/*
 
 catalog:
+  "@stomp/stompjs": ^7.2.0
+  playwright-core: ^1.56.0
+  preact: ^10.27.0
+  prom-client: ^15.1.3
+  publint: ^0.3.14
+  uplot: ^1.6.32
   "@nats-io/jetstream": ~3.4.0
   "@nats-io/transport-node": ~3.4.0
   "@types/ws": ^8.18.2

@@ -4,6 +4,9 @@ export interface Status {
   server: string;
   /** Those that the user may read in full, or all of them for an admin. */
   queues: QueueStatus[];
+  tables: TableStatus[];
+  connections: number;
+  journalBytes: number;
   cluster?: ClusterStatus;
 }
 
@@ -14,6 +17,22 @@ export interface QueueStatus {
   leased: number;
   delayed: number;
   subscriptions: number;
+  /** The age of its oldest unsettled message, or null if it has none. */
+  oldestAgeMs: number | null;
+  /** The topics that get its dead letters, and how many messages wait in the queues over those. */
+  deadLetterTopics: string[];
+  dead: number;
+  /** Since the server started, or since its leader took over. */
+  totals: { enqueued: number; delivered: number; acked: number; failed: number; dropped: number };
+  consumers: { name: string; leased: number; backlog: number; filter: string | null; instance?: string }[];
+}
+
+/** A SOW topic or a view. */
+export interface TableStatus {
+  name: string;
+  messageType: MessageType;
+  kind: 'topic' | 'view';
+  rows: number;
 }
 
 export interface ClusterStatus {

@@ -30,6 +30,8 @@ export interface Address {
 
 export interface TransportSettings extends Address {
   name: string;
+  /** `millrace` is WebSocket, and speaks STOMP too. `stomp` is STOMP over TCP. */
+  protocol: 'millrace' | 'stomp';
   tls: TlsSettings | null;
 }
 

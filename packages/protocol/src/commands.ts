@@ -18,7 +18,8 @@ export type Request =
   | Redrive
   | TraceRequest
   | Backup
-  | StatusRequest;
+  | StatusRequest
+  | Commit;
 
 /** The first command on a connection. */
 export interface Hello {
@@ -192,6 +193,13 @@ export interface Backup extends Numbered {
 
 export interface StatusRequest extends Numbered {
   op: 'status';
+}
+
+/** Publishes, acks and cancels that are all done, in one journal batch, or all refused. Every lease must be held. */
+export interface Commit extends Resendable {
+  op: 'commit';
+  publish?: Messages[];
+  settle?: { op: 'ack' | 'cancel'; queue: string; epoch: number; ranges: Ranges; lease: string }[];
 }
 
 export interface Ping {

@@ -4,6 +4,10 @@ import type { MessageType } from './message-type.ts';
 export const DROP_REASONS = ['time_limit', 'forced_expire', 'max_cancels', 'max_deliveries'] as const;
 export type DropReason = (typeof DROP_REASONS)[number];
 
+export function isDropReason(reason: string): reason is DropReason {
+  return DROP_REASONS.includes(reason as DropReason);
+}
+
 export type FailureReason = 'cancel' | 'lease_expired' | 'disconnect';
 
 /** `sent` is an at-most-once delivery, and `recovery_point` a queue that was told to start later. */

@@ -37,6 +37,7 @@ export class Dispatcher {
     const { seats, availability, leases, contents, rules } = this.queue;
     const seq = seats.picked;
     seats.passTurn();
+    this.queue.totals.delivered++;
     let lease = this.openLeases.get(subscriber);
     if (!lease) {
       lease = this.host.openLease(this.queue, subscriber);

@@ -1,4 +1,4 @@
-import { countRanges, type EndReason, forEachInRanges, pushRange, type Ranges } from '@millrace/protocol';
+import { countRanges, type EndReason, forEachInRanges, isDropReason, pushRange, type Ranges } from '@millrace/protocol';
 import { Availability } from './availability.ts';
 import { type Arrival, Contents, type SavedContents } from './contents.ts';
 import { Dispatcher } from './dispatcher.ts';
@@ -36,6 +36,8 @@ export class Queue {
   readonly leases = new LeaseTable();
   readonly availability: Availability;
   readonly seats: Seats;
+  /** Counts for monitoring, which a restart begins again. */
+  readonly totals = { enqueued: 0, delivered: 0, acked: 0, failed: 0, dropped: 0 };
   readonly dispatcher: Dispatcher;
   private readonly host: QueueHost;
 
@@ -55,6 +57,7 @@ export class Queue {
 
   /** Messages must come in order, or else be followed by `reorder`. */
   enqueue(first: number, count: number, arrival?: Arrival): void {
+    this.totals.enqueued += count;
     this.contents.add(first, count, arrival);
     for (let seq = first; seq < first + count; seq++) {
       if (arrival?.key !== undefined) this.availability.chains.add(seq, arrival.key);
@@ -88,6 +91,9 @@ export class Queue {
 
   commit(fact: QueueFact): void {
     if (fact.ranges.length === 0) return;
+    if (fact.kind === 'failed') this.totals.failed += countRanges(fact.ranges);
+    else if (fact.reason === 'ack') this.totals.acked += countRanges(fact.ranges);
+    else if (fact.kind === 'removed' && isDropReason(fact.reason)) this.totals.dropped += countRanges(fact.ranges);
     this.host.record(this, fact);
     this.apply(fact);
     this.host.stir(this);

@@ -3,6 +3,7 @@ import { isIP } from 'node:net';
 import { MillraceError } from '@millrace/protocol';
 import type { Settings } from '../config/settings.ts';
 import type { Gate } from '../entitlements/gate.ts';
+import type { Credentials } from '../entitlements/hooks.ts';
 import { refuseOrigin } from '../transport/origin.ts';
 import { certificateNameOf } from '../transport/tls.ts';
 
@@ -33,21 +34,24 @@ export function refuseForeignPage(request: IncomingMessage, { admin, allowedOrig
 
 /** Logs the request on with its Basic credentials, and wants the admin right. */
 export async function refuseNonAdmin(request: IncomingMessage, gate: Gate): Promise<Refusal | undefined> {
-  const basic = basicCredentials(request.headers.authorization);
-  const certificateName = certificateNameOf(request.socket);
+  const credentials = credentialsOf(request);
   // A browser first asks with no credentials, which is no failed logon.
-  if (!gate.open && !basic && certificateName === undefined) {
+  if (!gate.open && credentials.user === undefined && credentials.certificateName === undefined) {
     return { status: 401, error: 'Give the name and password of an admin, with HTTP Basic authentication.' };
   }
   try {
-    const { user, password } = basic ?? {};
-    const access = await gate.logOn({ user, password, host: request.socket.remoteAddress, certificateName });
+    const access = await gate.logOn(credentials);
     return access.admin ? undefined : { status: 403, error: 'This needs a user with <Admin>true</Admin>.' };
   } catch (error) {
     if (error instanceof MillraceError && error.code === 'bad_credentials')
       return { status: 401, error: error.message };
     throw error;
   }
+}
+
+export function credentialsOf({ headers, socket }: IncomingMessage): Credentials {
+  const { user, password } = basicCredentials(headers.authorization) ?? {};
+  return { user, password, host: socket.remoteAddress, certificateName: certificateNameOf(socket) };
 }
 
 function basicCredentials(header = ''): { user: string; password: string } | undefined {

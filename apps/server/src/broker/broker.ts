@@ -83,9 +83,12 @@ export class Broker {
       tasks: new Tasks(() => this.loop.request()),
       tokens: new LeaseTokens(epoch),
       building: new Set(),
+      connections: () => this.sessions.size,
       checkRoom: (bytes) => this.retention.checkRoom(bytes),
     };
     this.context = shared as Context;
+    // What recovery has counted is history.
+    for (const { queue } of state.queues.values()) queue.totals.enqueued = 0;
     const queues = this.plan(settings);
     state.commit({ kind: 'epoch', epoch, first: state.nextSeq });
     for (const _ of configure(this.context, settings, queues));

@@ -1,6 +1,7 @@
 import {
   type Ack,
   type Command,
+  type Commit,
   countRanges,
   type FrameEntry,
   isMessageType,
@@ -42,6 +43,7 @@ const topic: Rule = {
   expected: 'a string that is not empty',
 };
 const delay: Rule = { test: (value) => Number.isFinite(value) && (value as number) >= 0, expected: 'a number from 0' };
+const maps: Rule = { test: (value) => Array.isArray(value) && value.every(isMap), expected: 'an array of maps' };
 const label = text(256);
 const expression: Rule = { test: (value) => typeof value === 'string', expected: 'a string' };
 const expressions: Rule = {
@@ -105,6 +107,14 @@ const SETTLEMENT: Shape = {
   },
 };
 
+const COMMITTED: Shape = {
+  op: { test: (value) => value === 'ack' || value === 'cancel', expected: 'ack or cancel' },
+  queue: topic,
+  epoch: whole,
+  ranges: SETTLEMENT.ranges!,
+  lease: label,
+};
+
 const SHAPES: Record<Command['op'], Shape> = {
   hello: {
     client: label,
@@ -125,12 +135,13 @@ const SHAPES: Record<Command['op'], Shape> = {
   ack: {
     ...SETTLEMENT,
     lease: optional(label),
-    publish: optional({ test: (value) => Array.isArray(value) && value.every(isMap), expected: 'an array of maps' }),
+    publish: optional(maps),
   },
   cancel: { ...SETTLEMENT, lease: optional(label), delayMs: optional(delay), error: optional(expression) },
   expire: { ...SETTLEMENT, lease: label },
   redrive: { id: positive, floor: optional(whole), queue: topic, filter: optional(expression) },
   backup: { id: positive, start: optional(flag) },
+  commit: { id: positive, floor: optional(whole), publish: optional(maps), settle: optional(maps) },
   status: { id: positive },
   trace: { id: positive, bookmark: label },
   extend: { ...SETTLEMENT, lease: label },
@@ -151,6 +162,7 @@ export function checkCommand(entry: FrameEntry, limits: Limits): Command {
   else if ('topic' in command || 'queue' in command)
     checkTopic('topic' in command ? command.topic : command.queue, limits);
   if (command.op === 'ack' && command.publish) checkAckPublishes(command, command.publish, limits);
+  if (command.op === 'commit') checkCommit(command, limits);
   if ('ranges' in command) checkCount(countRanges(command.ranges));
   if ('floor' in command && command.floor! > command.id) {
     throw new MillraceError('bad_request', 'A request\'s "floor" must not be above its "id".');
@@ -175,9 +187,21 @@ function checkAckPublishes(ack: Ack, publishes: object[], limits: Limits): void 
   if (ack.lease === undefined || ack.floor === undefined || countRanges(ack.ranges) !== 1 || ack.ranges.length !== 2) {
     throw new MillraceError('bad_request', 'An ack with "publish" must name one message, its "lease" and a "floor".');
   }
-  ack.publish = publishes.map((entry) => pick(entry as FrameEntry, MESSAGES, 'publish') as unknown as Messages);
-  for (const messages of ack.publish) checkMessages(messages, limits);
-  checkCount(ack.publish.reduce((count, { sizes }) => count + sizes.length, 0));
+  ack.publish = checkPublishes(publishes, limits);
+}
+
+function checkCommit(commit: Commit, limits: Limits): void {
+  commit.publish = checkPublishes(commit.publish ?? [], limits);
+  commit.settle = commit.settle?.map((entry) => pick(entry, COMMITTED, 'settle') as typeof entry) ?? [];
+  for (const { queue } of commit.settle) checkTopic(queue, limits);
+  checkCount(commit.settle.reduce((count, { ranges }) => count + countRanges(ranges), 0));
+}
+
+function checkPublishes(entries: object[], limits: Limits): Messages[] {
+  const publishes = entries.map((entry) => pick(entry as FrameEntry, MESSAGES, 'publish') as unknown as Messages);
+  for (const messages of publishes) checkMessages(messages, limits);
+  checkCount(publishes.reduce((count, { sizes }) => count + sizes.length, 0));
+  return publishes;
 }
 
 function checkTopic(name: string, limits: Limits): void {

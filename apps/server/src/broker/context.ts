@@ -31,6 +31,7 @@ export interface Context {
   tables: Tables;
   /** Throws `storage_full` if messages of this size cannot be stored. */
   checkRoom(bytes: number): void;
+  connections(): number;
   readonly live: LiveTopics;
   readonly tasks: Tasks;
   readonly tokens: LeaseTokens;

@@ -1,6 +1,7 @@
 import { MillraceError, type Ok, type Request } from '@millrace/protocol';
 import { BackupReader } from './backup.ts';
 import type { Caller } from './caller.ts';
+import { commit } from './commit.ts';
 import type { Context } from './context.ts';
 import { deleteByFilter } from './delete-by-filter.ts';
 import type { Outbox } from './outbox.ts';
@@ -84,6 +85,8 @@ export class Requests {
       case 'expire':
       case 'extend':
         return settle(context, caller, request);
+      case 'commit':
+        return commit(context, caller, request);
       case 'delete':
         return deleteByFilter(context, caller, request);
       case 'redrive':
@@ -91,7 +94,7 @@ export class Requests {
       case 'trace':
         return trace(context, caller, request.bookmark);
       case 'status':
-        return { status: statusOf(context, caller.access) };
+        return readStatus(context, caller);
       case 'backup':
         caller.access.requireAdmin('take a backup');
         return this.backup.next(request);
@@ -125,7 +128,7 @@ export class Requests {
     const job = new Job(work, (result) => {
       this.jobs.delete(job);
       if (!(result instanceof MillraceError)) this.reply(request, result);
-      else if (isRefusal(result) || request.op === 'trace') this.refuse(request.id, result);
+      else if (isRefusal(result) || request.op === 'trace' || request.op === 'status') this.refuse(request.id, result);
       else throw result;
     });
     this.jobs.set(job, request);
@@ -136,4 +139,10 @@ export class Requests {
 /** Damage that is met halfway through a change leaves the state in doubt, so it stops the server. */
 export function isRefusal(error: unknown): error is MillraceError {
   return error instanceof MillraceError && error.code !== 'journal_damaged';
+}
+
+/** As a job, so that damage under a queue's oldest message is an answer, and does not stop the server. */
+function* readStatus(context: Context, { access }: Caller): Work<Answer> {
+  yield 1;
+  return { status: statusOf(context, access) };
 }

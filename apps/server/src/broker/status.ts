@@ -1,20 +1,39 @@
-import type { QueueStatus, Status } from '@millrace/protocol';
+import type { MessageType, QueueStatus, Status } from '@millrace/protocol';
+import { NONE } from '@millrace/queue';
 import type { Access } from '../entitlements/access.ts';
 import type { Context } from './context.ts';
 import type { ConfiguredQueue } from './topics.ts';
 
 export function statusOf(context: Context, access: Access): Status {
+  const { settings, topics, tables, state } = context;
   // A filtered grant hides some messages, and they must not be counted either.
-  const visible = ({ settings: { messageType, name } }: ConfiguredQueue): boolean =>
+  const visible = ({ messageType, name }: { messageType: MessageType; name: string }): boolean =>
     access.admin || access.permit('read', messageType, name) === undefined;
+  const queues = topics.queues.filter((queue) => visible(queue.settings));
   return {
-    server: context.instance ?? context.settings.name,
-    queues: context.topics.queues.filter(visible).map(queueStatus),
+    server: context.instance ?? settings.name,
+    queues: queues.map((queue) => queueStatus(context, queue, queues, access.admin)),
+    tables: tables.sizes().filter(visible),
+    connections: context.connections(),
+    journalBytes: state.journal.end - state.journal.start,
     cluster: context.cluster?.status(),
   };
 }
 
-function queueStatus({ settings: { name, messageType }, stored: { queue } }: ConfiguredQueue): QueueStatus {
+function queueStatus(
+  context: Context,
+  { settings, stored: { queue } }: ConfiguredQueue,
+  visible: readonly ConfiguredQueue[],
+  admin: boolean,
+): QueueStatus {
+  const { name, messageType, deadLetters } = settings;
+  const oldest = queue.contents.members.first();
+  const targets = deadLetters.map(({ messageType: type, topic }) => ({
+    type,
+    topic: context.topics.get(type, topic).target,
+  }));
+  const deadQueues =
+    targets.length === 0 ? [] : visible.filter(({ stored }) => targets.some((target) => stored.covers(target)));
   return {
     name,
     messageType,
@@ -22,5 +41,17 @@ function queueStatus({ settings: { name, messageType }, stored: { queue } }: Con
     leased: queue.leases.size,
     delayed: queue.contents.dueTimes.size,
     subscriptions: queue.seats.size,
+    oldestAgeMs: oldest === NONE ? null : Math.max(0, context.clock.wallMs() - context.state.store.get(oldest).timeMs),
+    deadLetterTopics: deadLetters.map(({ topic }) => topic),
+    dead: deadQueues.reduce((sum, { stored }) => sum + stored.queue.contents.members.size, 0),
+    totals: { ...queue.totals },
+    consumers: queue.seats.subscribers.map(({ client, leased, backlog, selectorFor }) => ({
+      name: client.name,
+      leased,
+      backlog,
+      // A filter may hold another user's values and grants.
+      filter: (admin && selectorFor(queue)?.key) || null,
+      instance: client.instance,
+    })),
   };
 }

@@ -1,5 +1,5 @@
 import type { Journal } from '@millrace/journal';
-import { type Clock, DROP_REASONS, forEachInRanges, MillraceError, toRanges } from '@millrace/protocol';
+import { type Clock, forEachInRanges, isDropReason, MillraceError, toRanges } from '@millrace/protocol';
 import { type Queue, QueueEngine, type QueueFact, type Removed, type SavedSeqMap } from '@millrace/queue';
 import { Epochs, type SavedEpochs } from './epochs.ts';
 import { MessageStore } from './message-store.ts';
@@ -223,7 +223,7 @@ export class State {
 
   private record(queue: Queue, fact: QueueFact, timeMs: number): void {
     this.writer.write({ ...fact, queue: queue.name, timeMs });
-    if (fact.kind !== 'removed' || !(DROP_REASONS as readonly string[]).includes(fact.reason)) return;
+    if (fact.kind !== 'removed' || !isDropReason(fact.reason)) return;
     const failures: number[] = [];
     forEachInRanges(fact.ranges, (seq) => failures.push(queue.contents.failures.get(seq) ?? 0));
     this.drops.push({ queue, fact, failures });

@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { SUBPROTOCOL } from '@millrace/protocol';
 import { WebSocketServer } from 'ws';
@@ -21,6 +22,23 @@ export async function serveWebSocket(index: number, service: Service, log: Log):
     response.writeHead(426, { 'content-type': 'text/plain', upgrade: 'websocket', connection: 'close' });
     response.end(`This is a Millrace client port. Connect with a WebSocket, subprotocol ${SUBPROTOCOL}.\n`);
   });
+  const close = acceptWebSockets(port, service, log, ({ headers }) =>
+    refuseOrigin(headers.origin, service.settings.allowedOrigins),
+  );
+  return {
+    url: await port.listen('ws', '--listen'),
+    prepare: (next) => port.prepare(next.transports[index]!, next.limits),
+    close,
+  };
+}
+
+/** Takes a port's WebSocket upgrades, unless `refuse` gives a reason. Returns a function that closes them and the port. */
+export function acceptWebSockets(
+  port: HttpPort,
+  service: Service,
+  log: Log,
+  refuse: (request: IncomingMessage) => string | undefined,
+): () => Promise<void> {
   const options = {
     noServer: true,
     WebSocket: ClientSocket,
@@ -31,11 +49,11 @@ export async function serveWebSocket(index: number, service: Service, log: Log):
   };
   const sockets = new WebSocketServer(options);
   port.server.on('upgrade', (request, socket, head) => {
-    const { allowedOrigins, limits } = service.settings;
-    const refusal = refuseOrigin(request.headers.origin, allowedOrigins);
+    const { limits } = service.settings;
+    const refusal = refuse(request);
     if (refusal) {
       // A browser hides the answer from the page, so the log is where its author can find it.
-      log.warn({ origin: request.headers.origin!.slice(0, 256) }, refusal);
+      log.warn({ origin: request.headers.origin?.slice(0, 256) }, refusal);
       return refuseUpgrade(socket, 403, refusal);
     }
     sockets.options.maxPayload = limits.frameBytes;
@@ -46,16 +64,12 @@ export async function serveWebSocket(index: number, service: Service, log: Log):
       accept(client, request.socket, service, log);
     });
   });
-  return {
-    url: await port.listen('ws', '--listen'),
-    prepare: (next) => port.prepare(next.transports[index]!, next.limits),
-    async close() {
-      const timer = setTimeout(() => {
-        for (const socket of sockets.clients) socket.terminate();
-      }, LINGER_MS);
-      await port.close();
-      clearTimeout(timer);
-    },
+  return async () => {
+    const timer = setTimeout(() => {
+      for (const socket of sockets.clients) socket.terminate();
+    }, LINGER_MS);
+    await port.close();
+    clearTimeout(timer);
   };
 }
 

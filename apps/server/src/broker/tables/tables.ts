@@ -1,4 +1,4 @@
-import { type MessageType, MillraceError } from '@millrace/protocol';
+import { type MessageType, MillraceError, type TableStatus } from '@millrace/protocol';
 import { type Row, type Table, View } from '@millrace/sow';
 import type { ViewSettings } from '../../config/settings.ts';
 import { type DeletedRecord, topicKey } from '../../state/records.ts';
@@ -38,6 +38,12 @@ export class Tables {
       view.listen(({ after }) => after && this.publishUpdate(view, after));
       this.byKey.set(topicKey(view.type, view.name), view);
     }
+  }
+
+  sizes(): TableStatus[] {
+    const topics = Array.from(this.parts.topics.sowTopics.values(), ({ stored }) => ['topic', stored.table] as const);
+    const views = this.views.map(({ view }) => ['view', view] as const);
+    return [...topics, ...views].map(([kind, { name, type, size }]) => ({ name, messageType: type, kind, rows: size }));
   }
 
   /** Cuts the views off from their sources. */

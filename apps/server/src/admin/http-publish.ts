@@ -1,0 +1,108 @@
+import { randomUUID } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import {
+  type Command,
+  decodeFrame,
+  encodeFrame,
+  formatBookmark,
+  type MessageOptions,
+  type MessageType,
+  MillraceError,
+  type Ok,
+  type ServerEvent,
+} from '@millrace/protocol';
+import type { Link } from '../broker/link.ts';
+import { nameLimit } from '../config/limits.ts';
+import type { Service } from '../service.ts';
+import { credentialsOf } from './guard.ts';
+
+/** HTTP headers that become the message's, as do those that begin with the prefix, less the prefix. */
+const PASSED_HEADERS = ['traceparent', 'tracestate', 'baggage'];
+const HEADER_PREFIX = 'millrace-header-';
+
+/** Publishes a request's body as a client would, so that grants, limits and the cluster apply as they do to any. */
+export async function publishRequest(
+  service: Service,
+  request: IncomingMessage,
+  topic: string,
+  query: URLSearchParams,
+): Promise<{ bookmark: string | null }> {
+  const { user, password, host, certificateName } = credentialsOf(request);
+  // Before the body is read, so that a stranger cannot have it buffered.
+  await service.gate.logOn({ user, password, host, certificateName });
+  const body = await readBody(request, service);
+  const messageType = (query.get('type') ?? 'json') as MessageType;
+  const options = [optionsOf(request, query)];
+  const { epoch, first, refused, duplicates } = await ask(
+    service,
+    { address: `${host} (HTTP)`, host, certificateName },
+    [
+      { op: 'hello', client: randomUUID(), messageType, user, password },
+      { op: 'publish', id: 1, topic, sizes: [body.length], bodies: body, options },
+      { op: 'bye' },
+    ],
+  );
+  if (refused) throw new MillraceError(refused[0]!.code, refused[0]!.message);
+  return { bookmark: duplicates?.[0]?.bookmark ?? (epoch === undefined ? null : formatBookmark(epoch, first!)) };
+}
+
+async function readBody(request: IncomingMessage, { settings: { limits } }: Service): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    bytes += chunk.length;
+    if (bytes > limits.messageBytes) {
+      throw new MillraceError('limit_exceeded', `The body has more bytes than ${nameLimit(limits, 'messageBytes')}.`);
+    }
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+function optionsOf(request: IncomingMessage, query: URLSearchParams): MessageOptions {
+  const entries = Object.entries(request.headers).flatMap(([name, value]) => {
+    if (PASSED_HEADERS.includes(name)) return [[name, String(value)]];
+    return name.startsWith(HEADER_PREFIX) ? [[name.slice(HEADER_PREFIX.length), String(value)]] : [];
+  });
+  const number = (name: string): number | undefined => (query.has(name) ? Number(query.get(name)) : undefined);
+  return {
+    headers: entries.length > 0 ? Object.fromEntries(entries) : undefined,
+    id: query.get('id') ?? undefined,
+    delayMs: number('delayMs'),
+    expirationMs: number('expirationMs'),
+  };
+}
+
+/** Sends commands over a link of their own, and gives the first reply. */
+function ask(
+  service: Service,
+  from: Pick<Link, 'address' | 'host' | 'certificateName'>,
+  commands: Command[],
+): Promise<Ok> {
+  return new Promise((resolve, reject) => {
+    const end = (): void => {
+      reject(
+        new MillraceError(
+          'outcome_unknown',
+          'The server stopped before it answered. The message may have been stored.',
+        ),
+      );
+      queueMicrotask(() => listener?.onClose());
+    };
+    const listener = service.connect({
+      ...from,
+      send(frame, onWritten) {
+        for (const event of decodeFrame(frame) as unknown as ServerEvent[]) {
+          if (event.op === 'ok') resolve(event);
+          if (event.op === 'error') reject(new MillraceError(event.code, event.message));
+        }
+        queueMicrotask(onWritten);
+      },
+      pause() {},
+      resume() {},
+      close: end,
+      destroy: end,
+    });
+    listener?.onFrame(encodeFrame(commands));
+  });
+}

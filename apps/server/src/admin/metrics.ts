@@ -1,0 +1,59 @@
+import type { QueueStatus, Status } from '@millrace/protocol';
+import { Counter, Gauge, Registry } from 'prom-client';
+
+type Figure = [name: string, help: string, read: (queue: QueueStatus) => number];
+
+const GAUGES: Figure[] = [
+  ['available_messages', 'Messages that wait to be delivered.', (queue) => queue.available],
+  ['leased_messages', 'Messages that a consumer holds.', (queue) => queue.leased],
+  ['delayed_messages', 'Messages that wait out a delay.', (queue) => queue.delayed],
+  ['dead_messages', "Messages in the queues over this queue's dead-letter topics.", (queue) => queue.dead],
+  ['subscriptions', 'Subscriptions that lease from the queue.', (queue) => queue.subscriptions],
+  ['oldest_age_seconds', 'The age of the oldest unsettled message.', (queue) => (queue.oldestAgeMs ?? 0) / 1000],
+];
+
+const COUNTERS: Figure[] = [
+  ['enqueued_total', 'Messages that entered the queue.', ({ totals }) => totals.enqueued],
+  ['delivered_total', 'Deliveries, repeats included.', ({ totals }) => totals.delivered],
+  ['acked_total', 'Messages removed by an ack.', ({ totals }) => totals.acked],
+  ['failed_total', 'Deliveries that used up an attempt.', ({ totals }) => totals.failed],
+  ['dropped_total', 'Messages that expired or were given up on.', ({ totals }) => totals.dropped],
+];
+
+export const METRICS_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
+
+/** A status as Prometheus text. */
+export function renderMetrics({ queues, tables, connections, journalBytes, cluster }: Status): Promise<string> {
+  const registry = new Registry();
+  const options = (name: string, help: string, ...labelNames: string[]) => ({
+    name: `millrace_${name}`,
+    help,
+    labelNames,
+    registers: [registry],
+  });
+  for (const [Metric, figures] of [
+    [Gauge, GAUGES],
+    [Counter, COUNTERS],
+  ] as const) {
+    for (const [name, help, read] of figures) {
+      const metric = new Metric(options(`queue_${name}`, help, 'queue', 'type'));
+      for (const queue of queues) metric.inc({ queue: queue.name, type: queue.messageType }, read(queue));
+    }
+  }
+  const rows = new Gauge(options('table_rows', 'Rows of a SOW topic or a view.', 'table', 'type'));
+  for (const table of tables) rows.set({ table: table.name, type: table.messageType }, table.rows);
+  new Gauge(options('connections', 'Client connections.')).set(connections);
+  new Gauge(options('journal_bytes', 'The size of the history that is kept.')).set(journalBytes);
+  new Gauge({ ...options('', 'Resident memory of this process.'), name: 'process_resident_memory_bytes' }).set(
+    process.memoryUsage.rss(),
+  );
+  if (cluster) {
+    const lag = new Gauge(options('cluster_lag_bytes', "How far a member's journal is behind.", 'member'));
+    const leads = new Gauge(options('cluster_leader', 'Whether a member leads.', 'member'));
+    for (const { name: member, lagBytes } of cluster.members) {
+      lag.set({ member }, lagBytes);
+      leads.set({ member }, Number(member === cluster.leader));
+    }
+  }
+  return registry.metrics();
+}

@@ -5,8 +5,8 @@ import { list, repeated, required, value } from './fields.ts';
 import { origin } from './origin.ts';
 import { readSection } from './read-section.ts';
 import { firstTlsElement, readTls, TLS_FIELDS } from './read-tls.ts';
-import { type Report, ValueError } from './report.ts';
-import type { Address, TlsSettings } from './settings.ts';
+import type { Report } from './report.ts';
+import type { Address, TlsSettings, TransportSettings } from './settings.ts';
 import { UNSUPPORTED } from './unsupported.ts';
 import { keyword, type Parser, plainText } from './values.ts';
 import { childText, type Element } from './xml/element.ts';
@@ -15,6 +15,7 @@ const ADMIN_PORT_DEFAULT = 8085;
 
 export interface Listener {
   name: string;
+  protocol?: TransportSettings['protocol'] | undefined;
   address: Address;
   tls: TlsSettings | null;
   allowedOrigins: string[];
@@ -63,7 +64,16 @@ export function readTransports(section: Element | undefined, address: Parser<Add
     const tls = values.Type === 'tcps' ? readTls(element, transport, report) : null;
     const name = values.Name ?? `transport-${index + 1}`;
     if (!values.InetAddr) return [];
-    return [{ name, address: values.InetAddr, tls, allowedOrigins: values.AllowedOrigin, place: at.InetAddr! }];
+    return [
+      {
+        name,
+        protocol: values.Protocol,
+        address: values.InetAddr,
+        tls,
+        allowedOrigins: values.AllowedOrigin,
+        place: at.InetAddr!,
+      },
+    ];
   });
 }
 
@@ -102,7 +112,7 @@ function byDefault(name: string, port: number, description: string): Listener {
   return { name, address: { host: LOOPBACK, port }, tls: null, allowedOrigins: [], place: flagPlace(description) };
 }
 
-function protocol(text: string): string {
-  if (!/^stomp$/i.test(text)) return text;
-  throw new ValueError('STOMP is not supported by this version.', 'Remove <Protocol> to serve Millrace clients here.');
+/** AMPS's protocols, such as `amps` and `websocket`, all stand for ours. */
+function protocol(text: string): TransportSettings['protocol'] {
+  return /^stomp$/i.test(text) ? 'stomp' : 'millrace';
 }

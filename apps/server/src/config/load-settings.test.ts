@@ -10,7 +10,7 @@ test('with no file and no flags the server stays on loopback', () => {
   expect(loadSettings({})).toEqual({
     name: 'millrace',
     cluster: null,
-    transports: [{ name: 'default', host: '127.0.0.1', port: 9007, tls: null }],
+    transports: [{ name: 'default', protocol: 'millrace', host: '127.0.0.1', port: 9007, tls: null }],
     admin: { host: '127.0.0.1', port: 8085, tls: null },
     users: null,
     allowedOrigins: [],

@@ -148,7 +148,12 @@ export function loadSettings(
   const listenerOrigins = [...fileTransports, fileAdmin].flatMap((listener) => listener.allowedOrigins);
   return {
     name,
-    transports: transports.map((transport) => ({ name: transport.name, ...transport.address, tls: transport.tls })),
+    transports: transports.map((transport) => ({
+      name: transport.name,
+      protocol: transport.protocol ?? 'millrace',
+      ...transport.address,
+      tls: transport.tls,
+    })),
     admin: { ...admin.address, tls: admin.tls },
     users,
     allowedOrigins: [...new Set([...file.AllowedOrigin, ...listenerOrigins])],

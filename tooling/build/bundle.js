@@ -1,7 +1,8 @@
-import { rm, writeFile } from 'node:fs/promises';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { build } from 'esbuild';
 import { rollup } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
+import { licences } from './licences.js';
 
 // Bundled CommonJS dependencies call require, which an ES module lacks.
 const REQUIRE =
@@ -9,9 +10,11 @@ const REQUIRE =
 
 export const clean = () => rm('dist', { recursive: true, force: true });
 
-/** Bundles entry points with all their dependencies into dist/. `options` are esbuild's. */
-export function bundle({ format = 'esm', platform = 'node', ...options }) {
-  return build({
+const bundledFiles = new Set();
+
+/** Bundles entry points with all their dependencies into dist/, beside the licences of all bundled so far. `options` are esbuild's. */
+export async function bundle({ format = 'esm', platform = 'node', ...options }) {
+  const result = await build({
     bundle: true,
     outdir: 'dist',
     target: 'es2022',
@@ -23,7 +26,12 @@ export function bundle({ format = 'esm', platform = 'node', ...options }) {
     banner: format === 'esm' && platform === 'node' ? { js: REQUIRE } : {},
     logLevel: 'warning',
     ...options,
+    metafile: true,
   });
+  for (const file of Object.keys(result.metafile.inputs)) bundledFiles.add(file);
+  await mkdir('dist', { recursive: true });
+  await writeFile('dist/THIRD-PARTY-LICENSES.txt', await licences(bundledFiles));
+  return result;
 }
 
 /** Writes the types of src/index.ts as one file for each module format, with the private packages' types inlined. */

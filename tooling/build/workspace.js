@@ -14,16 +14,36 @@ function pnpm(...args) {
     // Standard output belongs to the command that the user asked for.
     stdio: ['ignore', process.stderr, process.stderr],
     shell: process.platform === 'win32',
-    env: { ...process.env, TURBO_TELEMETRY_DISABLED: '1', TURBO_NO_UPDATE_NOTIFIER: '1' },
+    env: {
+      ...process.env,
+      // `npm install --global` hands these down to `prepare`, and the workspace's own install is local.
+      npm_config_global: undefined,
+      npm_config_location: undefined,
+      MILLRACE_BUILDING: '1',
+      TURBO_TELEMETRY_DISABLED: '1',
+      TURBO_NO_UPDATE_NOTIFIER: '1',
+    },
   });
   if (error) console.error(`Could not run npx: ${error.message}`);
   if (status !== 0) process.exit(status ?? 1);
 }
+
+/** Package managers run `prepare` at many moments. Only npm's install and pack of this package need a build. */
+function prepareNeedsBuild() {
+  const { MILLRACE_BUILDING, npm_execpath = '', npm_command, npm_config_ignore_scripts } = process.env;
+  // npm 10 runs `prepare` for a pack in spite of --ignore-scripts.
+  if (MILLRACE_BUILDING || npm_config_ignore_scripts === 'true' || /pnpm[^/\\]*$/.test(npm_execpath)) return false;
+  // `npx millrace` in a clone links the package each time.
+  return npm_command !== 'exec' || !existsSync(join(root, 'apps/server/dist/cli.js'));
+}
+
+const preparing = process.argv[2] === 'prepare';
+if (preparing && !prepareNeedsBuild()) process.exit(0);
+const task = preparing ? 'build' : process.argv[2];
 
 const installedLock = 'node_modules/.pnpm/lock.yaml';
 if (!existsSync(join(root, installedLock)) || read(installedLock) !== read('pnpm-lock.yaml')) {
   pnpm('install', '--frozen-lockfile', '--prod=false', '--config.confirm-modules-purge=false');
 }
 
-const task = process.argv[2];
 if (task !== 'install') pnpm('exec', 'turbo', 'run', task, '--output-logs=errors-only', '--ui=stream');

@@ -7,6 +7,7 @@ import {
   type Trace,
   type Welcome,
 } from '@millrace/protocol';
+import { asyncDispose } from './async-dispose.ts';
 import {
   abortedError,
   checkBoolean,
@@ -240,7 +241,7 @@ export class MillraceClient implements Client {
     return this.#closed;
   }
 
-  [Symbol.asyncDispose](): Promise<void> {
+  [asyncDispose](): Promise<void> {
     return this.close();
   }
 

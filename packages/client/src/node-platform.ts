@@ -1,13 +1,13 @@
 import { randomInt } from 'node:crypto';
 import { MillraceError, systemClock } from '@millrace/protocol';
 import WebSocket from 'ws';
+import { closeCause } from './connection/close-cause.ts';
 import type { Platform } from './platform.ts';
 import type { TlsOptions } from './types.ts';
 
 const RANDOM_STEPS = 2 ** 47;
 /** The largest `MaxFrameSize` that a server can have. */
 const PAYLOAD_BYTES_MAX = 2 ** 30;
-const CLOSE_TOO_BIG = 1009;
 const FORBIDDEN = 403;
 /** OpenSSL's verdicts on a certificate, and its alerts. A connection that only broke has none of these codes. */
 const TLS_FAILURE = /CERT|^UNABLE_TO_|^INVALID_(CA|PURPOSE)$|^ERR_SSL_.*(ALERT|VERSION)|^EPROTO$/;
@@ -40,11 +40,7 @@ export function nodePlatformWith(tls: TlsOptions): Platform {
         // A name with several addresses fails with one error for each, and no message of its own.
         listener.closed(explain(error instanceof AggregateError ? error.errors[0] : error));
       });
-      socket.on('close', (code, reason) => {
-        const closed = `the socket closed with code ${code}${reason.length > 0 ? ` (${reason})` : ''}`;
-        const tooBig = `${closed}, since a request was over the server's MaxFrameSize. Send less, or raise that limit`;
-        listener.closed(code === CLOSE_TOO_BIG ? new MillraceError('limit_exceeded', tooBig) : new Error(closed));
-      });
+      socket.on('close', (code, reason) => listener.closed(closeCause(code, reason.toString())));
       return { send: (frame) => socket.send(frame), destroy: () => socket.terminate() };
     },
   };

@@ -1,4 +1,5 @@
 import type { Clock } from '@millrace/protocol';
+import { asyncDispose } from '../async-dispose.ts';
 import { cancelBecause } from '../sending/cancel-options.ts';
 import type { Consumer, QueueMessage } from '../types.ts';
 import { deferred, ignore, runWithin } from '../waiting.ts';
@@ -64,7 +65,7 @@ export class FeedConsumer<T> implements Consumer {
     return this.#closed;
   }
 
-  [Symbol.asyncDispose](): Promise<void> {
+  [asyncDispose](): Promise<void> {
     return this.close();
   }
 

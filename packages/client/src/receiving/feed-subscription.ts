@@ -1,3 +1,4 @@
+import { asyncDispose } from '../async-dispose.ts';
 import { checkOptions } from '../checks.ts';
 import { Fifo } from '../fifo.ts';
 import type { ReplaceOptions, Subscription } from '../types.ts';
@@ -41,7 +42,7 @@ export class FeedSubscription<Item> implements Subscription<Item> {
     return this.#feed.close();
   }
 
-  [Symbol.asyncDispose](): Promise<void> {
+  [asyncDispose](): Promise<void> {
     return this.close();
   }
 

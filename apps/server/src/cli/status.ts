@@ -6,7 +6,7 @@ import { addClientOptions, type ClientFlags, withClient } from './with-client.ts
 export function addStatus(program: Command): void {
   const command = program
     .command('status')
-    .description("print the queues, and a cluster's members")
+    .description("print the queues, SOW topics and views, and a cluster's members")
     .option('--json', 'print one line of JSON');
   addClientOptions(command).action((flags: ClientFlags & { json?: boolean }) =>
     withClient(flags, async (client) => {

@@ -44,10 +44,10 @@ export function samplesIn(...languages: string[]): Sample[] {
 /** The words of each command in a shell script, unquoted, without comments, redirections or leading variables. */
 export function commandsIn(script: string): string[][] {
   const commands: string[][] = [[]];
-  const tokens = /#.*|\d?[<>]+&? *\S+|[|&;\n]+|(?:'[^']*'|"(?:\\.|[^"\\])*"|[^\s'"|&;<>])+/g;
+  const tokens = /#.*|\d?[<>]+&? *\S+|[|&;()\n]+|(?:'[^']*'|"(?:\\.|[^"\\])*"|[^\s'"|&;()<>])+/g;
   for (const [token] of script.replaceAll('\\\n', ' ').matchAll(tokens)) {
     const words = commands.at(-1)!;
-    if (/^[|&;\n]/.test(token)) commands.push([]);
+    if (/^[|&;()\n]/.test(token)) commands.push([]);
     else if (/^(#|\d?[<>])/.test(token) || (words.length === 0 && /^(\w+=|(sudo|\$)$)/.test(token))) continue;
     else words.push(token.replace(/'([^']*)'|"((?:\\.|[^"\\])*)"/g, '$1$2'));
   }

@@ -1,0 +1,117 @@
+import type { EndReason, FailureReason, QueueTrace, Trace } from '@millrace/client';
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { formatBytes, formatTime } from '../format.ts';
+import { onSubmit, Problem } from '../parts/forms.tsx';
+import { HeaderList } from '../parts/header-list.tsx';
+import { link } from '../route.ts';
+import { useFeed } from '../use-feed.ts';
+import type { PageProps } from '../use-status.ts';
+
+const REASONS: Record<EndReason | FailureReason, string> = {
+  cancel: 'Cancelled',
+  lease_expired: 'Lease expired',
+  disconnect: 'Consumer disconnected',
+  ack: 'Acked',
+  sent: 'Sent, at most once',
+  barrier: 'Released as a barrier',
+  redriven: 'Redriven',
+  recovery_point: 'Skipped by the recovery point',
+  time_limit: 'Dropped at its time limit',
+  forced_expire: 'Expired by its consumer',
+  max_cancels: 'Dropped after too many cancels',
+  max_deliveries: 'Dropped after too many deliveries',
+};
+
+function Timeline({ queue, state, leasedTo, untilMs, failures, end }: QueueTrace): VNode {
+  return (
+    <section class="card stack">
+      <h2>
+        <a href={link('queues', queue)}>{queue}</a> <span class="badge">{state}</span>
+      </h2>
+      <ol class="timeline">
+        {failures.map(({ atMs, reason, by, error }, index) => (
+          <li key={index} class="failed">
+            <time>{formatTime(atMs)}</time>
+            {REASONS[reason]} ({by}){error && <pre>{error}</pre>}
+          </li>
+        ))}
+        {end ? (
+          <li>
+            <time>{formatTime(end.atMs)}</time>
+            {REASONS[end.reason]}
+            {end.by && ` (${end.by})`}
+            {end.next && (
+              <>
+                , and became <a href={link('trace', end.next)}>{end.next}</a>
+              </>
+            )}
+          </li>
+        ) : (
+          <li>
+            <time>Now</time>It is {state}
+            {leasedTo && ` to ${leasedTo}`}
+            {untilMs && ` until ${formatTime(untilMs)}`}
+          </li>
+        )}
+      </ol>
+    </section>
+  );
+}
+
+export function TracePage({ session, subject }: PageProps): VNode {
+  const [searches, setSearches] = useState(0);
+  const { value: trace, error } = useFeed<Trace>(
+    async (show) => {
+      if (subject) show(await (await session.client()).trace(subject));
+    },
+    [searches],
+  );
+  const search = onSubmit(({ bookmark }) => {
+    if (bookmark!.trim() === subject) setSearches(searches + 1);
+    else location.hash = link('trace', bookmark!.trim());
+  });
+  return (
+    <>
+      <h1>Trace</h1>
+      <form class="card row" onSubmit={search}>
+        <input
+          name="bookmark"
+          class="code"
+          aria-label="Bookmark"
+          placeholder="Bookmark"
+          defaultValue={subject}
+          required
+        />
+        <button type="submit" class="primary">
+          Trace
+        </button>
+      </form>
+      <Problem error={error} />
+      {!subject && (
+        <p class="card empty">
+          Give a bookmark, or follow one from a queue's messages, to see what became of a message.
+        </p>
+      )}
+      {trace && (
+        <section class="card stack">
+          <p>
+            Published to <b>{trace.topic}</b> on {formatTime(trace.publishedAtMs)}: {formatBytes(trace.sizeBytes)} of{' '}
+            {trace.messageType}.
+          </p>
+          {trace.origin && (
+            <p>
+              It began as <a href={link('trace', trace.origin)}>{trace.origin}</a>.
+            </p>
+          )}
+          {trace.partial && <p class="muted">Retention has removed some history, so early attempts may be missing.</p>}
+          {trace.queues.length === 0 && <p class="muted">It entered no queue.</p>}
+          <HeaderList headers={trace.headers} />
+        </section>
+      )}
+      {trace?.queues.map((queue) => (
+        <Timeline key={queue.queue} {...queue} />
+      ))}
+    </>
+  );
+}

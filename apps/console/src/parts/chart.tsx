@@ -1,0 +1,78 @@
+import type { VNode } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
+import Plot from 'uplot';
+import { formatNumber } from '../format.ts';
+import type { Sample } from '../history.ts';
+
+// Each can be read on the light and on the dark background.
+const COLOURS = ['#1098ad', '#845ef7', '#37a24d', '#f03e3e', '#e08a00'];
+const AXIS = { stroke: '#7d8794', grid: { stroke: '#7d879426', width: 1 }, ticks: { show: false } };
+const HEIGHT_PX = 170;
+const COMPACT = new Intl.NumberFormat(undefined, { notation: 'compact', maximumSignificantDigits: 3 });
+
+interface ChartProps {
+  title: string;
+  samples: Sample[];
+  /** Their names must stay the same for the life of the chart. */
+  lines: Record<string, (sample: Sample) => number | null>;
+}
+
+export function Chart({ title, samples, lines }: ChartProps): VNode {
+  const holder = useRef<HTMLDivElement>(null);
+  const plot = useRef<Plot | null>(null);
+  useEffect(() => {
+    const element = holder.current!;
+    const series = Object.keys(lines).map(
+      (label, index): Plot.Series => ({
+        label,
+        stroke: COLOURS[index],
+        width: 2,
+        points: { show: false },
+        value: (self, value, line, at) =>
+          formatNumber(at === null ? self.data[line]?.[self.data[0].length - 1] : value),
+      }),
+    );
+    const chart = new Plot(
+      {
+        width: element.clientWidth,
+        height: HEIGHT_PX,
+        series: [{}, ...series],
+        cursor: { y: false, drag: { x: false } },
+        scales: {
+          x: { range: (_, first, last) => [Math.min(first, last - 30), last] },
+          y: { range: (_, _least, most) => [0, Math.max(4, most * 1.1)] },
+        },
+        axes: [
+          {
+            ...AXIS,
+            size: 28,
+            space: 90,
+            values: (_, ticks) => ticks.map((seconds) => new Date(seconds * 1000).toTimeString().slice(0, 8)),
+          },
+          { ...AXIS, size: 44, values: (_, ticks) => ticks.map((tick) => COMPACT.format(tick)) },
+        ],
+      },
+      undefined,
+      element,
+    );
+    plot.current = chart;
+    const observer = new ResizeObserver(() => chart.setSize({ width: element.clientWidth, height: HEIGHT_PX }));
+    observer.observe(element);
+    return () => {
+      observer.disconnect();
+      chart.destroy();
+    };
+  }, []);
+  useEffect(() => {
+    plot.current?.setData([
+      samples.map(({ atMs }) => atMs / 1000),
+      ...Object.values(lines).map((read) => samples.map(read)),
+    ]);
+  }, [samples]);
+  return (
+    <section class="card">
+      <h2>{title}</h2>
+      <div ref={holder} />
+    </section>
+  );
+}

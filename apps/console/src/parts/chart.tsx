@@ -8,6 +8,7 @@ import type { Sample } from '../history.ts';
 const COLOURS = ['#1098ad', '#845ef7', '#37a24d', '#f03e3e', '#e08a00'];
 const AXIS = { stroke: '#7d8794', grid: { stroke: '#7d879426', width: 1 }, ticks: { show: false } };
 const HEIGHT_PX = 170;
+const SPAN_SECONDS_MIN = 30;
 const COMPACT = new Intl.NumberFormat(undefined, { notation: 'compact', maximumSignificantDigits: 3 });
 
 interface ChartProps {
@@ -15,6 +16,13 @@ interface ChartProps {
   samples: Sample[];
   /** Their names must stay the same for the life of the chart. */
   lines: Record<string, (sample: Sample) => number | null>;
+}
+
+/** Read from the data, since uPlot widens the bounds of a single sample to years. */
+function timeRange({ data }: Plot): [number, number] {
+  const seconds = data[0] ?? [];
+  const last = seconds[seconds.length - 1] ?? Date.now() / 1000;
+  return [Math.min(seconds[0] ?? last, last - SPAN_SECONDS_MIN), last];
 }
 
 export function Chart({ title, samples, lines }: ChartProps): VNode {
@@ -39,7 +47,7 @@ export function Chart({ title, samples, lines }: ChartProps): VNode {
         series: [{}, ...series],
         cursor: { y: false, drag: { x: false } },
         scales: {
-          x: { range: (_, first, last) => [Math.min(first, last - 30), last] },
+          x: { range: timeRange },
           y: { range: (_, _least, most) => [0, Math.max(4, most * 1.1)] },
         },
         axes: [

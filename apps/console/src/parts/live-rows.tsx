@@ -54,12 +54,10 @@ export function LiveRows({ session, table }: { session: Session; table: TableSta
           label="Rows"
           columns={['Key', 'Record']}
           empty="No rows. They appear here as they arrive."
-          rows={rows
-            .slice(0, ROWS_SHOWN_MAX)
-            .map(([key, row]) => ({
-              key,
-              cells: [<pre key="key">{key}</pre>, <pre key="row">{formatBody(row, table.messageType)}</pre>],
-            }))}
+          rows={rows.slice(0, ROWS_SHOWN_MAX).map(([key, row]) => ({
+            key,
+            cells: [<pre key="key">{key}</pre>, <pre key="row">{formatBody(row, table.messageType)}</pre>],
+          }))}
         />
       )}
     </section>

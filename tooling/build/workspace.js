@@ -1,12 +1,12 @@
 // Installs the workspace when it needs it, then runs one turbo task. It runs in a fresh clone, so it imports only Node.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, lstatSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const read = (path) => readFileSync(join(root, path), 'utf8');
-const { packageManager } = JSON.parse(read('package.json'));
+const { packageManager, devDependencies } = JSON.parse(read('package.json'));
 
 function pnpm(...args) {
   const { status, error } = spawnSync('npx', ['-y', packageManager, ...args], {
@@ -40,6 +40,11 @@ function prepareNeedsBuild() {
 const preparing = process.argv[2] === 'prepare';
 if (preparing && !prepareNeedsBuild()) process.exit(0);
 const task = preparing ? 'build' : process.argv[2];
+
+// `npm install` puts directories in place of pnpm's links, and over pnpm's tree it leaves some of them empty.
+const modules = join(root, 'node_modules');
+const isDirectory = (name) => lstatSync(join(modules, name), { throwIfNoEntry: false })?.isDirectory();
+if (Object.keys(devDependencies).some(isDirectory)) rmSync(modules, { recursive: true, force: true });
 
 const installedLock = 'node_modules/.pnpm/lock.yaml';
 if (!existsSync(join(root, installedLock)) || read(installedLock) !== read('pnpm-lock.yaml')) {

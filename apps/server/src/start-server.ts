@@ -1,4 +1,4 @@
-import { errorMessage } from '@millrace/protocol';
+import { errorMessage, MillraceError } from '@millrace/protocol';
 import { serveAdmin } from './admin/admin-server.ts';
 import { ClusterService } from './cluster/cluster-service.ts';
 import { loadSettings, type ServeOptions } from './config/index.ts';
@@ -9,6 +9,7 @@ import { createLog, type LogLevel } from './log.ts';
 import { checkReloadable } from './reload.ts';
 import type { Service } from './service.ts';
 import type { Listener } from './transport/listen.ts';
+import { serveStomp } from './transport/stomp-tcp.ts';
 import { serveWebSocket } from './transport/websocket.ts';
 
 export interface ServerOptions extends ServeOptions, SecurityHooks {
@@ -17,9 +18,9 @@ export interface ServerOptions extends ServeOptions, SecurityHooks {
 }
 
 export interface Server extends AsyncDisposable {
-  /** The first transport's address, such as `ws://127.0.0.1:9007`. */
+  /** The first of `urls`, such as `ws://127.0.0.1:9007`. */
   readonly url: string;
-  /** The address of every transport. */
+  /** The address of every transport: the WebSocket ones, then those for STOMP over TCP. */
   readonly urls: readonly string[];
   readonly adminUrl: string;
   /** Resolves when the server has been closed. Rejects if it stopped by itself, as it does when a sync fails. */
@@ -76,7 +77,9 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
       ? ClusterService.open(serviceOptions, settings.cluster)
       : openLocalService(serviceOptions));
     listeners.push(await serveAdmin(service, log));
-    for (const index of settings.transports.keys()) listeners.push(await serveWebSocket(index, service, log));
+    for (const [index, { protocol }] of settings.transports.entries()) {
+      listeners.push(await (protocol === 'stomp' ? serveStomp : serveWebSocket)(index, service, log));
+    }
   } catch (error) {
     await close();
     throw error;
@@ -85,6 +88,9 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     try {
       const next = load();
       checkReloadable(settings, next);
+      if (next.transports.some(({ protocol }, index) => protocol !== settings.transports[index]!.protocol)) {
+        throw new MillraceError('bad_config', "A change to a transport's protocol needs a restart of the server.");
+      }
       const changes = listeners.map((listener) => listener.prepare(next));
       await service.reload(next);
       for (const apply of changes) apply();
@@ -97,5 +103,6 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     }
   };
   const [adminUrl, ...urls] = listeners.map((listener) => listener.url);
+  urls.sort((a, b) => Number(a.startsWith('stomp')) - Number(b.startsWith('stomp')));
   return { url: urls[0]!, urls, adminUrl: adminUrl!, closed, reload, close, [Symbol.asyncDispose]: close };
 }

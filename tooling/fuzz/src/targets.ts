@@ -6,10 +6,12 @@ import { expressions } from './targets/expressions.ts';
 import { frames } from './targets/frames.ts';
 import { journal } from './targets/journal.ts';
 import { records } from './targets/records.ts';
+import { stomp } from './targets/stomp.ts';
 
 /** `share` is in thousandths of a run. Targets that touch the disk get less. */
 export const TARGETS: Record<string, { open: OpenTarget; share: number }> = {
-  frames: { open: frames, share: 150 },
+  frames: { open: frames, share: 100 },
+  stomp: { open: stomp, share: 50 },
   broker: { open: broker, share: 20 },
   expressions: { open: expressions, share: 200 },
   fix: { open: bodies('fix'), share: 120 },

@@ -23,7 +23,10 @@ export function describeSettings(settings: Settings): string {
   const blocks = [
     block(`Instance ${name}`, [
       ...transports.flatMap((transport): Row[] => [
-        ['Transport', `${transport.tls ? 'wss' : 'ws'}://${formatAddress(transport)} (${transport.name})`],
+        [
+          'Transport',
+          `${transport.protocol === 'stomp' ? 'stomp' : 'ws'}${transport.tls ? 's' : ''}://${formatAddress(transport)} (${transport.name})`,
+        ],
         ...tlsRows(transport.tls),
       ]),
       ['Admin', `${admin.tls ? 'https' : 'http'}://${formatAddress(admin)}`],

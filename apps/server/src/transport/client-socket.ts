@@ -1,5 +1,6 @@
 import { type ErrorCode, encodeFrame } from '@millrace/protocol';
 import { WebSocket } from 'ws';
+import { writeError } from '../stomp/write-frame.ts';
 
 /** How long a closing socket waits for its peer to read what is left. */
 export const CLOSING_MS = 30_000;
@@ -10,9 +11,11 @@ const MESSAGE_TOO_BIG = 1009;
 export class ClientSocket extends WebSocket {
   /** What a client is told when its frame is too large. It must fit a close reason's 123 bytes. */
   oversizeMessage = '';
+  speaksStomp = false;
 
   refuse(closeCode: number, code: ErrorCode, message: string): void {
-    this.send(encodeFrame([{ op: 'error', code, message }]));
+    if (this.speaksStomp) this.send(writeError('1.2', { code, message }), { binary: false });
+    else this.send(encodeFrame([{ op: 'error', code, message }]));
     super.close(closeCode, message);
   }
 

@@ -1,79 +1,18 @@
 import { createServer, type Server } from 'node:http';
-import { createServer as createSecureServer, Server as SecureServer } from 'node:https';
-import type { Socket } from 'node:net';
+import { createServer as createSecureServer } from 'node:https';
 import type { Limits } from '../config/limits.ts';
-import type { Address, TlsSettings } from '../config/settings.ts';
 import type { Log } from '../log.ts';
-import { listen, stopListening } from './listen.ts';
-import { readTls } from './tls.ts';
+import { Port, type PortSettings } from './port.ts';
 
-/** Sockets taken beyond the limit on connections, so that a client past it can be told why it is refused. */
-export const SPARE_SOCKETS = 256;
-
-export type PortSettings = Address & { tls: TlsSettings | null };
-
-/** An HTTP or HTTPS server that bounds its sockets, and drops each one that is not admitted in time. */
-export class HttpPort {
-  readonly server: Server;
-  private readonly settings: PortSettings;
-  private readonly log: Log;
-  private limits: Limits;
-  /** By address, which is all that a TCP socket visibly shares with the TLS socket that wraps it. */
-  private readonly waiting = new Map<string, { socket: Socket; timer: NodeJS.Timeout }>();
-
+/** A port that serves HTTP or HTTPS. */
+export class HttpPort extends Port<Server> {
   constructor(settings: PortSettings, limits: Limits, log: Log) {
-    this.settings = settings;
-    this.limits = limits;
-    this.log = log;
-    this.server = settings.tls ? createSecureServer({ rejectUnauthorized: true }) : createServer();
-    this.prepare(settings, limits)();
-    this.server.on('connection', (socket: Socket) => this.watch(socket));
-    this.server.on('tlsClientError', (error: Error) => log.debug(`A TLS handshake failed: ${error.message}`));
+    super(settings.tls ? createSecureServer({ rejectUnauthorized: true }) : createServer(), settings, limits, log);
   }
 
-  /** Gives the port's URL. `flag` is the option that chooses another address. */
-  async listen(scheme: 'ws' | 'http', flag: string): Promise<string> {
-    const address = await listen(this.server, this.settings, flag);
-    this.server.on('error', (error) => this.log.error(`Cannot accept a connection: ${error.message}`));
-    return `${scheme}${this.settings.tls ? 's' : ''}://${address}`;
+  override close(): Promise<void> {
+    const closed = super.close();
+    this.server.closeAllConnections();
+    return closed;
   }
-
-  /** Lifts the deadline from a socket that has got as far as its owner. */
-  admit(socket: Socket): void {
-    const key = keyOf(socket);
-    clearTimeout(this.waiting.get(key)?.timer);
-    this.waiting.delete(key);
-  }
-
-  /** Reads the certificates, which may throw, and gives the step that applies them and the limits to new sockets. */
-  prepare({ tls }: PortSettings, limits: Limits): () => void {
-    const options = tls && readTls(tls);
-    return () => {
-      this.limits = limits;
-      this.server.maxConnections = limits.connections + SPARE_SOCKETS;
-      if (!options || !(this.server instanceof SecureServer)) return;
-      this.server.setSecureContext(options);
-      // This is no part of the secure context. Node reads it from the server for each socket.
-      Object.assign(this.server, { requestCert: options.ca !== undefined });
-    };
-  }
-
-  close(): Promise<void> {
-    for (const { socket } of this.waiting.values()) socket.destroy();
-    return stopListening(this.server);
-  }
-
-  private watch(socket: Socket): void {
-    const key = keyOf(socket);
-    const timer = setTimeout(() => socket.destroy(), Math.min(this.limits.logonMs, 2 ** 31 - 1));
-    this.waiting.set(key, { socket, timer });
-    socket.once('close', () => {
-      clearTimeout(timer);
-      if (this.waiting.get(key)?.socket === socket) this.waiting.delete(key);
-    });
-  }
-}
-
-function keyOf(socket: Socket): string {
-  return `${socket.localAddress} ${socket.remoteAddress} ${socket.remotePort}`;
 }

@@ -1,5 +1,4 @@
-import type { Server } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Server } from 'node:net';
 import { errorMessage, MillraceError } from '@millrace/protocol';
 import type { Address, Settings } from '../config/settings.ts';
 
@@ -23,12 +22,5 @@ export function listen(server: Server, { host, port }: Address, flag: string): P
     server.listen({ port, host: host === 'localhost' ? '127.0.0.1' : host, backlog: 4096 }, () =>
       resolve(`${written}:${(server.address() as AddressInfo).port}`),
     );
-  });
-}
-
-export function stopListening(server: Server): Promise<void> {
-  return new Promise((resolve) => {
-    server.close(() => resolve());
-    server.closeAllConnections();
   });
 }

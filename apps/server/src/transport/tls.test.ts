@@ -32,7 +32,7 @@ test('a reload can require client certificates, whose name reaches the authentic
   await expect(request(fixture.server.adminUrl, { ca })).rejects.toThrow();
   const shown = { ca, cert: worker.cert, key: worker.key };
   expect(await greet(fixture.url, shown)).toBe('welcome');
-  expect((await request(fixture.server.adminUrl, shown)).status).toBe(200);
+  expect((await request(`${fixture.server.adminUrl}/api/queues`, shown)).status).toBe(200);
   expect(seen).toMatchObject(
     [undefined, 'worker', 'worker'].map((name) => ({ host: '127.0.0.1', certificateName: name })),
   );
@@ -49,7 +49,7 @@ test('a reload reads renewed certificates, keeps the clients, and keeps the old 
   writeFileSync(first.elements.PrivateKey, first.key);
   await expect(fixture.server.reload()).rejects.toMatchObject({ code: 'bad_config' });
   expect(await greet(fixture.url, { ca: second.cert })).toBe('welcome');
-  expect((await request(fixture.server.adminUrl, { ca: second.cert })).status).toBe(200);
+  expect((await request(`${fixture.server.adminUrl}/api/queues`, { ca: second.cert })).status).toBe(200);
 });
 
 test('a socket that never finishes TLS is dropped, and one that logged on earlier is not', async () => {

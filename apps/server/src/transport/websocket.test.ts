@@ -3,7 +3,7 @@ import { WebSocket } from 'ws';
 import { serve } from '../testing/fixture.ts';
 import { rawClient } from '../testing/raw-client.ts';
 import { CLOSING_MS } from './client-socket.ts';
-import { SPARE_SOCKETS } from './http-port.ts';
+import { SPARE_SOCKETS } from './port.ts';
 import { greet, request, silentSocket } from './testing/requests.ts';
 
 test('a foreign page is refused with the fix, until a reload allows its origin', async () => {

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { SUBPROTOCOL } from '@millrace/protocol';
@@ -5,17 +6,19 @@ import { WebSocketServer } from 'ws';
 import { nameLimit } from '../config/limits.ts';
 import type { Log } from '../log.ts';
 import type { Service } from '../service.ts';
+import { StompConnection, type Wire } from '../stomp/stomp-connection.ts';
 import { CLOSING_MS, ClientSocket } from './client-socket.ts';
 import { HttpPort } from './http-port.ts';
 import type { Listener } from './listen.ts';
 import { refuseOrigin } from './origin.ts';
+import { peerOf } from './peer.ts';
+import { KEEP_ALIVE_MS } from './port.ts';
 import { refuseUpgrade } from './refuse-upgrade.ts';
-import { certificateNameOf } from './tls.ts';
 
-/** How long a stopping server waits for clients to take their last replies. */
-const LINGER_MS = 1000;
+/** The preferred one comes first. */
+const SUBPROTOCOLS = [SUBPROTOCOL, 'v12.stomp', 'v11.stomp'];
 
-/** Serves Millrace's protocol on the transport at this index in the settings. */
+/** Serves Millrace's protocol and STOMP on the transport at this index in the settings. */
 export async function serveWebSocket(index: number, service: Service, log: Log): Promise<Listener> {
   const port = new HttpPort(service.settings.transports[index]!, service.settings.limits, log);
   port.server.on('request', (_request, response) => {
@@ -45,7 +48,7 @@ export function acceptWebSockets(
     closeTimeout: CLOSING_MS,
     perMessageDeflate: false,
     // Any offer is taken up, because a client can read why it is refused only over an open socket.
-    handleProtocols: (offered: Set<string>) => (offered.has(SUBPROTOCOL) ? SUBPROTOCOL : [...offered][0]!),
+    handleProtocols: (offered: Set<string>) => SUBPROTOCOLS.find((known) => offered.has(known)) ?? [...offered][0]!,
   };
   const sockets = new WebSocketServer(options);
   port.server.on('upgrade', (request, socket, head) => {
@@ -64,41 +67,39 @@ export function acceptWebSockets(
       accept(client, request.socket, service, log);
     });
   });
-  return async () => {
-    const timer = setTimeout(() => {
+  return () =>
+    port.closeGently(() => {
       for (const socket of sockets.clients) socket.terminate();
-    }, LINGER_MS);
-    await port.close();
-    clearTimeout(timer);
-  };
+    });
 }
 
 function accept(socket: ClientSocket, stream: Socket, service: Service, log: Log): void {
-  const host = stream.remoteAddress;
-  const address = `${host}:${stream.remotePort}`;
-  const certificateName = certificateNameOf(stream);
+  const peer = peerOf(stream);
   // Without a listener, a frame past maxPayload would end the process.
   socket.on('error', (error: NodeJS.ErrnoException) => {
     const why = error.code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH' ? socket.oversizeMessage : error.message;
-    log.warn({ client: address }, `A connection failed: ${why}`);
+    log.warn({ client: peer.address }, `A connection failed: ${why}`);
   });
-  if (socket.protocol !== SUBPROTOCOL) {
-    const message = `This server speaks the WebSocket subprotocol ${SUBPROTOCOL}. Ask for that one.`;
+  if (!SUBPROTOCOLS.includes(socket.protocol)) {
+    const message = `This server speaks the WebSocket subprotocol ${SUBPROTOCOL}. Ask for that one, or for v12.stomp.`;
     socket.refuse(1002, 'unsupported_version', message);
     return;
   }
-  const listener = service.connect({
-    address,
-    ...(host !== undefined && { host }),
-    ...(certificateName !== undefined && { certificateName }),
-    send: (frame, onWritten) => socket.send(frame, onWritten),
+  const isStomp = socket.protocol !== SUBPROTOCOL;
+  socket.speaksStomp = isStomp;
+  if (isStomp) stream.setKeepAlive(true, KEEP_ALIVE_MS);
+  const wire: Wire = {
+    ...peer,
+    // Some STOMP clients read only text, which a binary body cannot be sent as.
+    send: (frame, onWritten) => socket.send(frame, { binary: !isStomp || !isUtf8(frame) }, onWritten),
     pause: () => socket.pause(),
     resume: () => socket.resume(),
     close: () => socket.close(1000),
     destroy: () => socket.terminate(),
-  });
+  };
+  const listener = isStomp ? new StompConnection(wire, service, log) : service.connect(wire);
   if (!listener) return;
-  stream.on('data', listener.onActivity);
+  stream.on('data', () => listener.onActivity());
   socket.on('message', (frame: Buffer) => listener.onFrame(frame));
-  socket.on('close', listener.onClose);
+  socket.on('close', () => listener.onClose());
 }

@@ -29,7 +29,7 @@ test('serve closes cleanly on SIGTERM, and a client then says how to start one',
   expect((await server.process.kill('SIGTERM')).code).toBe(0);
   const { code, stderr } = await server.run(['publish', 'Work', '{}']);
   expect(code).toBe(1);
-  expect(stderr).toMatch(/^error: No Millrace server answers at .*millrace serve.*\n$/);
+  expect(stderr).toMatch(/^error: No Millrace server answers at .*millrace serve.*\nTried: ws:.*\n$/);
 });
 
 test('an indented UTF-16 array is published by element, and replayed one a line', async () => {
@@ -107,7 +107,9 @@ test('consume acks when the command exits 0 and cancels otherwise, and --count b
   const { code, stdout, stderr } = await server.run(['consume', 'Work', '--count=4', '--concurrency=8', ...oddFails]);
   expect(stdout.trim().split('\n').sort()).toEqual(['1', '2', '3', '4']);
   expect([code, stderr]).toEqual([1, expect.stringContaining('failed in 2 of 4 runs')]);
-  expect(await server.queue()).toMatchObject({ available: 8, leased: 0 });
+  // The two that failed wait out the queue's retry delay.
+  const { available, delayed, leased, totals } = await server.queue();
+  expect([available + delayed, leased, totals.acked, totals.failed]).toEqual([8, 0, 2, 2]);
 });
 
 test('a command keeps its lease for as long as it runs', async () => {

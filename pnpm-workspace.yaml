@@ -13,6 +13,8 @@ catalog:
   "@nats-io/jetstream": ~3.4.0
   "@nats-io/transport-node": ~3.4.0
   "@types/ws": ^8.18.2
+  amqplib: ^2.4.4
+  bullmq: ^6.7.12
   commander: ^14.0.3
   esbuild: ^0.28.2
   ioredis: ^6.2.0

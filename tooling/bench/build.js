@@ -1,4 +1,8 @@
 import { bundle, clean } from '@millrace/build';
 
 await clean();
-await bundle({ entryPoints: ['src/main.ts', 'src/client-main.ts'] });
+// Only the run that uses a peer's client loads it.
+await bundle({
+  entryPoints: ['src/main.ts', 'src/client-main.ts'],
+  external: ['amqplib', 'bullmq', 'bufferutil', 'utf-8-validate', 'msgpackr-extract'],
+});

@@ -26,10 +26,19 @@ test('the report gives medians, ranges and their ratio', () => {
   expect(text).toMatch(/a +median +300 +range 100 to 900\n +b +median +150 .*\n +a \/ b = 2.00/);
 });
 
+test('the chart scales each median to the largest and shows its label', () => {
+  const text = report(new Map(Object.entries({ a: [{ rate: 400 }], b: [{ rate: 100 }] })), { b: 'syncs first' });
+  expect(text).toMatch(/a +█{40} +400\n +b +█{10} +100 +syncs first/);
+});
+
 test('a peer that is not installed is named and skipped', async () => {
-  const { stdout } = await promisify(execFile)(process.execPath, [main, '--messages', '1234', '--rounds', '1'], {
-    env: { ...process.env, PATH: '/nonexistent' },
-  });
+  const { stdout } = await promisify(execFile)(
+    process.execPath,
+    [main, '--system', 'millrace', 'redis', '--messages', '1234', '--rounds', '1'],
+    {
+      env: { ...process.env, PATH: '/nonexistent' },
+    },
+  );
   expect(stdout).toContain('Skipping redis: redis-server is not on the PATH');
   expect(stdout).toMatch(/messages\/s\n +millrace +median +[1-9]/);
 });
@@ -43,6 +52,8 @@ test.each([
   const { stdout } = await promisify(execFile)(process.execPath, [
     main,
     scenario,
+    '--system',
+    'millrace',
     '--messages',
     '234',
     '--rounds',

@@ -6,6 +6,7 @@ import { scenarios, systems } from './catalog.ts';
 import { formatNumber, report } from './report.ts';
 import type { Scenario, Trial } from './scenarios/scenario.ts';
 import { killOwned, type ServerProcess } from './server-process.ts';
+import type { System } from './systems/system.ts';
 import type { Figures } from './workloads.ts';
 
 interface Flags {
@@ -59,17 +60,24 @@ async function runScenario(scenario: Scenario, flags: Flags, scratch: string): P
   });
   if (present.length === 0) throw new Error('None of the chosen systems can run here.');
 
+  const sizeFor = ({ share }: System) =>
+    scenario.usesShares && !flags.messages ? Math.ceil(messages * share) : messages;
+  for (const system of present) {
+    if (sizeFor(system) !== messages) console.log(`${system.name} gets ${formatNumber(sizeFor(system))} messages.`);
+  }
+
   const runs = new Map(present.map(({ name }): [string, Figures[]] => [name, []]));
   for (let round = 1; round <= rounds; round++) {
     // The order alternates, so that drift in the machine's speed favours no system.
     for (const system of round % 2 === 1 ? present : present.toReversed()) {
-      const figures = await runOnce(scenario, { system, messages, round }, scratch);
+      const figures = await runOnce(scenario, { system, messages: sizeFor(system), round }, scratch);
       runs.get(system.name)!.push(figures);
       const text = Object.entries(figures).map(([figure, value]) => `${formatNumber(value)} ${figure}`);
       console.error(`round ${round}/${rounds} ${system.name}: ${text.join(', ')}`);
     }
   }
-  console.log(report(runs));
+  const labels = present.map(({ name, syncsFirst }) => [name, syncsFirst ? 'syncs first' : 'does not sync first']);
+  console.log(report(runs, Object.fromEntries(labels)));
 }
 
 async function bench(names: string[], flags: Flags): Promise<void> {

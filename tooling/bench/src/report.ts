@@ -1,5 +1,7 @@
 import type { Figures } from './workloads.ts';
 
+const BAR_COLUMNS = 40;
+
 export function quantile(values: number[], fraction: number): number {
   const sorted = values.toSorted((a, b) => a - b);
   const position = (sorted.length - 1) * fraction;
@@ -11,8 +13,8 @@ export function formatNumber(value: number): string {
   return value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 2 : 0 });
 }
 
-/** Each figure's median and range for each system, and the ratio of the first system's median to the others'. */
-export function report(runsBySystem: Map<string, Figures[]>): string {
+/** Each figure's median and range for each system, and the ratio of the first system's median to the others', then a chart. */
+export function report(runsBySystem: Map<string, Figures[]>, labels: Record<string, string> = {}): string {
   const [first, ...peers] = runsBySystem.keys();
   const values = (system: string, figure: string) => runsBySystem.get(system)!.map((run) => run[figure]!);
   const median = (system: string, figure: string) => quantile(values(system, figure), 0.5);
@@ -25,6 +27,13 @@ export function report(runsBySystem: Map<string, Figures[]>): string {
     }
     for (const peer of peers) {
       lines.push(`  ${first} / ${peer} = ${(median(first!, figure) / median(peer, figure)).toFixed(2)}`);
+    }
+    const largest = Math.max(...[first!, ...peers].map((system) => median(system, figure)));
+    lines.push('');
+    for (const system of runsBySystem.keys()) {
+      const value = median(system, figure);
+      const bar = '█'.repeat(value > 0 ? Math.ceil((value / largest) * BAR_COLUMNS) : 0).padEnd(BAR_COLUMNS);
+      lines.push(`  ${system.padEnd(10)} ${bar} ${formatNumber(value).padStart(9)}  ${labels[system] ?? ''}`.trimEnd());
     }
   }
   return lines.join('\n');

@@ -27,8 +27,9 @@ export async function startServerProcess(
   program: string,
   args: string[],
   findAddress: (output: string) => string | undefined,
+  env = process.env,
 ): Promise<ServerProcess> {
-  const child = owned(spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'] }));
+  const child = owned(spawn(program, args, { env, stdio: ['ignore', 'pipe', 'pipe'] }));
   const closed = new Promise((resolve) => child.once('close', resolve));
   let output = '';
   const address = await new Promise<string>((resolve, reject) => {

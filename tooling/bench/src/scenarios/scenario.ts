@@ -21,6 +21,8 @@ export interface Scenario {
   defaults: { messages: number; rounds: number; systems?: string[] };
   /** What `messages` counts, if not messages of 256 bytes. */
   unit?: string;
+  /** Whether each system gets only its `share` of the default size. */
+  usesShares?: boolean;
   needsExpressions?: boolean;
   run(trial: Trial): Promise<Figures>;
 }

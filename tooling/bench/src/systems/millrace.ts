@@ -21,6 +21,8 @@ export function serve(journalDirectory: string, args: string[]): Promise<ServerP
 export const millrace: System = {
   name: 'millrace',
   hasExpressions: true,
+  share: 1,
+  syncsFirst: true,
   missing: () => undefined,
 
   start(directory, config) {

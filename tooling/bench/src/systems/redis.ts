@@ -1,7 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
 import { Redis } from 'ioredis';
+import { freePort } from '../free-port.ts';
 import { startServerProcess } from '../server-process.ts';
 import { BACKLOG, QUEUE, type System } from './system.ts';
 
@@ -12,6 +11,8 @@ type Entries = [stream: string, entries: [id: string, fields: [name: string, bod
 export const redis: System = {
   name: 'redis',
   hasExpressions: false,
+  share: 0.6,
+  syncsFirst: true,
   missing: () => (spawnSync('redis-server', ['--version']).error ? 'redis-server is not on the PATH' : undefined),
 
   async start(directory) {
@@ -79,11 +80,3 @@ export const redis: System = {
     };
   },
 };
-
-async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
-  return port;
-}

@@ -1,0 +1,92 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { freePort } from '../free-port.ts';
+import { startServerProcess } from '../server-process.ts';
+import { BACKLOG, QUEUE, type System } from './system.ts';
+
+// The command on the PATH is a wrapper that insists on the system's own user and directories.
+const COMMAND = '/usr/lib/rabbitmq/bin/rabbitmq-server';
+const ACK_BATCH = 100;
+
+async function environment(directory: string, amqpPort: number, epmdPort: string): Promise<NodeJS.ProcessEnv> {
+  function file(name: string, text: string): string {
+    writeFileSync(join(directory, name), text);
+    return join(directory, name);
+  }
+  return {
+    PATH: process.env.PATH,
+    LANG: 'C.UTF-8',
+    HOME: directory,
+    ERL_CRASH_DUMP: join(directory, 'erl_crash.dump'),
+    ERL_EPMD_PORT: epmdPort,
+    // Also reaches the short-lived nodes that RabbitMQ starts as it boots.
+    ERL_AFLAGS: '-start_epmd false -kernel inet_dist_use_interface {127,0,0,1}',
+    // Makes the script exec the VM, so that the child's pid is the server's.
+    RUNNING_UNDER_SYSTEMD: 'true',
+    RABBITMQ_NODENAME: 'bench@localhost',
+    RABBITMQ_DIST_PORT: String(await freePort()),
+    RABBITMQ_CONF_ENV_FILE: file('rabbitmq-env.conf', ''),
+    RABBITMQ_CONFIG_FILE: file('rabbitmq.conf', `listeners.tcp.1 = 127.0.0.1:${amqpPort}\n`),
+    RABBITMQ_ADVANCED_CONFIG_FILE: file('advanced.config', '[].\n'),
+    RABBITMQ_ENABLED_PLUGINS_FILE: file('enabled_plugins', '[].\n'),
+    RABBITMQ_MNESIA_BASE: join(directory, 'data'),
+    RABBITMQ_LOG_BASE: join(directory, 'log'),
+  };
+}
+
+export const rabbitmq: System = {
+  name: 'rabbitmq',
+  hasExpressions: false,
+  share: 0.16,
+  syncsFirst: true,
+  missing: () => (existsSync(COMMAND) ? undefined : `${COMMAND} is not installed`),
+
+  async start(directory) {
+    const epmdPort = String(await freePort());
+    const epmd = await startServerProcess('epmd', ['-d', '-address', '127.0.0.1', '-port', epmdPort], (output) =>
+      output.includes('epmd running') ? epmdPort : undefined,
+    );
+    const port = await freePort();
+    const server = await startServerProcess(
+      COMMAND,
+      [],
+      (output) => (/completed with \d+ plugins/.test(output) ? `amqp://127.0.0.1:${port}` : undefined),
+      await environment(directory, port, epmdPort),
+    );
+    return { ...server, kill: () => server.kill().then(epmd.kill) };
+  },
+
+  async connect(address) {
+    const { connect } = await import('amqplib');
+    const client = await connect(address, { noDelay: true });
+    const channel = await client.createConfirmChannel();
+    const declare = () => channel.assertQueue(QUEUE, { durable: true, arguments: { 'x-queue-type': 'quorum' } });
+    await declare();
+    const send = (body: Buffer) =>
+      new Promise<void>((resolve, reject) => {
+        channel.sendToQueue(QUEUE, body, { persistent: true }, (error) => (error ? reject(error) : resolve()));
+      });
+    return {
+      publish: (payloads) => Promise.all(payloads.map((payload) => send(Buffer.from(JSON.stringify(payload))))),
+
+      async consume(count, receive) {
+        await channel.prefetch(BACKLOG);
+        let received = 0;
+        let finish: (confirmed: Promise<unknown>) => void;
+        const finished = new Promise((resolve) => {
+          finish = resolve;
+        });
+        await channel.consume(QUEUE, (message) => {
+          if (!message) throw new Error('RabbitMQ cancelled the consumer.');
+          receive(JSON.parse(message.content.toString()));
+          if (++received % ACK_BATCH === 0 || received === count) channel.ack(message, true);
+          // AMQP confirms no ack, so a round trip on the same channel stands in.
+          if (received === count) finish(declare());
+        });
+        return { done: finished.then(() => undefined) };
+      },
+
+      close: () => client.close(),
+    };
+  },
+};

@@ -89,6 +89,7 @@ export class Follower {
       if (this.#lack) return false;
       if (isCurrent && this.#leads) return true;
       if (isCurrent && this.#isLeaderGone) {
+        await this.#checkAgainstStreamLeader();
         this.#signal.throwIfAborted();
         await this.#stream.append(leadEntry(this.#cursor, this.#roster.incarnation, this.#cursor.position));
         this.#dropTail();
@@ -121,6 +122,24 @@ export class Follower {
     }
     if (this.#replica.journal.end > this.#cursor.position) await this.#confirmLoss();
     return true;
+  }
+
+  /**
+   * A consumer may read from any NATS replica. Had that one diverged, this member's `lead` would be valid in its own eyes
+   * alone, and two would lead. So the entries that it rests on are read again, from the stream's leader.
+   */
+  async #checkAgainstStreamLeader(): Promise<void> {
+    const cursor = this.#cursor;
+    for (let seq = Math.max(1, cursor.validSeq); seq <= cursor.seq; seq++) {
+      const entry = await this.#stream.get(seq);
+      if (!entry) continue;
+      const isLastValid = entry.term === cursor.term && entry.counter === cursor.counter;
+      if (seq === cursor.validSeq ? isLastValid : !isValid(cursor, entry)) continue;
+      throw new MillraceError(
+        'journal_damaged',
+        `The NATS replicas of the stream ${this.#stream.name} differ at sequence ${seq}, so this instance's journal cannot be trusted. Replace the NATS node whose copy is wrong, move this instance's journal directory aside, and start it again.`,
+      );
+    }
   }
 
   /** A node that has only just been elected, or deposed, may show an old state. So it is asked again. */

@@ -24,13 +24,27 @@ export const nodeDisk: Disk = {
   },
 };
 
+/** A file whose syncs take less than this is synced in place: the trip through the thread pool would cost more. */
+const QUICK_SYNC_MS = 2;
+
+/** A file's first sync, and any that follows slow ones, leaves the event loop free. */
+function syncerOf(fd: number): () => Promise<void> {
+  let usualMs = QUICK_SYNC_MS;
+  return async () => {
+    const startMs = performance.now();
+    if (usualMs < QUICK_SYNC_MS) fs.fdatasyncSync(fd);
+    else await new Promise<void>((done, fail) => fs.fdatasync(fd, (error) => (error ? fail(error) : done())));
+    usualMs += (performance.now() - startMs - usualMs) / 4;
+  };
+}
+
 function fileOf(fd: number): DiskFile {
   return {
     size: () => fs.fstatSync(fd).size,
     read: (into, offset) => fs.readSync(fd, into, 0, into.length, offset),
     write: (parts, offset) => fs.writevSync(fd, parts, offset),
     truncate: (size) => fs.ftruncateSync(fd, size),
-    sync: () => new Promise((done, fail) => fs.fdatasync(fd, (error) => (error ? fail(error) : done()))),
+    sync: syncerOf(fd),
     close: () => fs.closeSync(fd),
   };
 }

@@ -1,4 +1,7 @@
+import { randomInt } from 'node:crypto';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { connect } from '@millrace/client';
@@ -28,6 +31,19 @@ export function configOf({ queues = [], sow = {}, journal = {}, ...rest }) {
   });
 }
 
+/** A free port below those that the system hands out, so that no other connection takes it during a restart. */
+async function lastingPort() {
+  for (;;) {
+    const port = randomInt(10_000, 30_000);
+    const probe = createServer().listen(port, '127.0.0.1');
+    const [error] = await once(probe, 'listening').catch((cause) => [cause]);
+    if (error?.code === 'EADDRINUSE') continue;
+    if (error) throw error;
+    await once(probe.close(), 'close');
+    return port;
+  }
+}
+
 /** A real server on a free port and a scratch journal. All that it makes is removed when the test ends. */
 export async function serve(config = {}, options = {}) {
   const directory = mkdtempSync(join(tmpdir(), 'millrace-'));
@@ -36,7 +52,7 @@ export async function serve(config = {}, options = {}) {
   const fixture = {
     data: join(directory, 'data'),
     configFile: join(directory, 'config.xml'),
-    url: 'ws://127.0.0.1:0',
+    url: `ws://127.0.0.1:${await lastingPort()}`,
     get server() {
       return server;
     },

@@ -31,6 +31,18 @@ test('a call that times out says why the instance was unavailable', async () => 
   await expect(client.publish('a', 1)).rejects.toThrow(UNAVAILABLE.message);
 });
 
+test('only a client that got no answer is told to check the address', async () => {
+  const [unavailable, silent] = [await scriptedServer(), await scriptedServer()];
+  unavailable.greeting = UNAVAILABLE;
+  silent.greeting = { op: 'ping' };
+  const [answered, unanswered] = await Promise.all(
+    [unavailable, silent].map(({ url }) => connect(url, { timeoutMs: 1000 }).catch((error) => error)),
+  );
+  expect(answered.message).toMatch(/^No server became available .*No instance leads.*cluster has recovered/);
+  expect(answered.message).not.toContain('Check the address');
+  expect(unanswered.message).toContain('Check the address');
+});
+
 test('a silent address gets 3 s, then longer in case it is only slow', async () => {
   const [silent, unavailable] = [await scriptedServer(), await scriptedServer()];
   silent.greeting = { op: 'ping' };

@@ -62,7 +62,7 @@ export class Link {
   readonly #handshakeMsMax: number;
   /** Doubled for an address that ran out of time, which may be slow and not dead. */
   readonly #patienceMs = new Map<URL, number>();
-  readonly #failures = new Map<URL, string>();
+  readonly #failures = new Map<URL, MillraceError>();
   #connection: Connection | undefined;
   #connectedAtMs: number | undefined;
   #addressIndex = 0;
@@ -85,8 +85,16 @@ export class Link {
   /** Each address, with the last reason why it failed. */
   describeFailures(): string {
     return this.#addresses
-      .map((address) => `${describeAddress(address)} (${this.#failures.get(address) ?? 'no answer'})`)
+      .map((address) => {
+        const error = this.#failures.get(address);
+        return `${describeAddress(address)} (${error ? errorMessage(error.cause ?? error) : 'no answer'})`;
+      })
       .join(', ');
+  }
+
+  /** Whether the last word from some address was that it cannot serve for now. */
+  heardUnavailable(): boolean {
+    return [...this.#failures.values()].some(({ code }) => code === 'unavailable');
   }
 
   dial(): void {
@@ -135,7 +143,7 @@ export class Link {
     const connectedAtMs = this.#connectedAtMs;
     this.destroy();
     if (this.#onLeft) return;
-    this.#failures.set(address, errorMessage(error.cause ?? error));
+    this.#failures.set(address, error);
     if (final || (connectedAtMs === undefined && !PASSING_CODES.includes(error.code))) {
       this.#listener.refused(error);
       return;

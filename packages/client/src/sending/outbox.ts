@@ -296,9 +296,11 @@ export class Outbox {
 }
 
 export function unreachableError(link: Link, timeoutMs: number): MillraceError {
+  const tried = `in ${timeoutMs} ms at ${link.describeFailures()}`;
   return new MillraceError(
     'unreachable',
-    `No server could be reached in ${timeoutMs} ms at ${link.describeFailures()}. Check the address, and that ` +
-      'the server is running.',
+    link.heardUnavailable()
+      ? `No server became available ${tried}. Try again once the cluster has recovered, or raise timeoutMs.`
+      : `No server could be reached ${tried}. Check the address, and that the server is running.`,
   );
 }

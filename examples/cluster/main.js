@@ -27,12 +27,14 @@ async function waitFor(what, isDone) {
   }
 }
 
-const urlOf = (instance) => instance.match[1];
+const urlOf = (instance) => instance.match.groups.url;
+const adminUrlOf = (instance) => instance.match.groups.adminUrl;
 
 function launchInstance(name, servers, directory) {
   const flags = ['--queue', QUEUE, '--cluster', servers, '--name', name, '--data', join(directory, name)];
   const ports = ['--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
-  return launch(name, process.execPath, [COMMAND, 'serve', ...flags, ...ports], /listening on (\S+)\n/);
+  const ready = /admin on (?<adminUrl>\S+)\n.*?listening on (?<url>\S+)\n/s;
+  return launch(name, process.execPath, [COMMAND, 'serve', ...flags, ...ports], ready);
 }
 
 async function startCluster(nats, directory) {
@@ -44,7 +46,9 @@ async function startCluster(nats, directory) {
   }
   const instances = INSTANCES.map((name) => launchInstance(name, servers, directory));
   await waitFor('the instances', () => allReady(instances));
-  for (const each of instances) console.log(`Instance ${each.name} (process ${each.pid}): ${urlOf(each)}`);
+  for (const each of instances) {
+    console.log(`Instance ${each.name} (process ${each.pid}): ${urlOf(each)}, console ${adminUrlOf(each)}`);
+  }
   return { instances, servers };
 }
 
@@ -102,6 +106,7 @@ ${killed.name} has rejoined (process ${returned.pid}), and the cluster goes on s
   node apps/server/bin/millrace.js status
   node apps/server/bin/millrace.js publish ${QUEUE} '{"hello":"world"}'
   node apps/server/bin/millrace.js consume ${QUEUE} --count 1
+  curl ${new URL('/readyz', adminUrlOf(returned))}
 
 Ctrl-C stops everything and deletes ${directory}.`);
 }

@@ -1,0 +1,20 @@
+import { readdirSync } from 'node:fs';
+import { expect, onTestFinished, test } from 'vitest';
+import { scratch, start } from '../testing/processes.ts';
+import { getJson, NATS_SERVER, poll } from './testing/nats-nodes.ts';
+
+test.skipIf(!NATS_SERVER)('the cluster example outlives its leader, and leaves nothing behind on SIGINT', async () => {
+  const temporary = scratch();
+  // SIGKILL would orphan the example's own processes.
+  const example = start(['examples/cluster/main.js'], { env: { TMPDIR: temporary }, atEnd: () => {} });
+  onTestFinished(() => example.kill('SIGTERM'));
+  const [, readyUrl] = await example.printed(/curl (\S+)\s+Ctrl-C stops everything/);
+  await poll(async () => (await getJson(readyUrl)).status === 'ready');
+  const { code, stdout, stderr } = await example.kill('SIGINT');
+  expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+  expect(stdout).toMatch(/300 of 300 jobs done\. \w+ leads\.\n0 lost/);
+  const pids = [...stdout.matchAll(/\(process (\d+)\)/g)].map(([, pid]) => Number(pid));
+  expect(pids).toHaveLength(4);
+  for (const pid of pids) expect(() => process.kill(pid, 0)).toThrow('ESRCH');
+  expect(readdirSync(temporary)).toEqual([]);
+});

@@ -62,9 +62,8 @@ export class ClusterMember implements Member {
   }
 
   leader(): Peer | undefined {
-    const { leader, term } = this.#replica.confirmed;
-    if (term === this.#term?.id && this.#term.writer.failure) return undefined;
-    return this.peers().find(({ incarnation }) => incarnation === leader);
+    const { leader } = this.#replica.confirmed;
+    return this.#roster.all().find(({ incarnation, isLeading }) => isLeading && incarnation === leader);
   }
 
   advertise(label: string): void {
@@ -131,7 +130,11 @@ export class ClusterMember implements Member {
     signal.throwIfAborted();
     const writer = new Writer(this.#stream, replica, cursor);
     const trimmer = setInterval(() => this.#trim(), TRIM_EVERY_MS);
-    void writer.deposed.then(() => clearInterval(trimmer));
+    this.#roster.setLeading(true);
+    void writer.deposed.then(() => {
+      clearInterval(trimmer);
+      this.#roster.setLeading(false);
+    });
     this.#term = { id: cursor.term, writer, journal: new StreamJournal(replica, writer) };
     return this.#term.journal;
   }

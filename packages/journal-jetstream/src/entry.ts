@@ -17,6 +17,8 @@ export interface Entry {
   counter: number;
   /** Where the journal ends once this entry has been applied. */
   position: number;
+  /** The term's last valid counter at a sequence that NATS has confirmed to the writer. A `lead` has none. */
+  sure?: { seq: number; counter: number };
   /** Absent when the body goes on in the next entry. */
   action?: Action;
   body: Uint8Array;
@@ -54,7 +56,8 @@ export function encodeBatches(batches: readonly Batch[]): Buffer {
   );
 }
 
-export function* decodeBatches(body: Buffer): Generator<Omit<Batch, 'end' | 'firstSeq'>> {
+export function* decodeBatches(bytes: Uint8Array): Generator<Omit<Batch, 'end' | 'firstSeq'>> {
+  const body = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let at = 0; at < body.length; ) {
     const end = at + BATCH_PREFIX_BYTES + body.readUInt32LE(at + 20);
     yield {

@@ -1,8 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorMessage, MillraceError } from '@millrace/protocol';
-import { advance, type Cursor, isValid } from './cursor.ts';
-import { type Action, decodeBatches, type Entry } from './entry.ts';
+import { Copier, type Lack } from './copier.ts';
+import type { Cursor } from './cursor.ts';
+import type { Action, Entry } from './entry.ts';
+import { Reading } from './reading.ts';
 import type { Replica } from './replica.ts';
 import type { Roster } from './roster.ts';
 import { fetchSnapshot } from './snapshots.ts';
@@ -11,10 +13,12 @@ import { Tail } from './tail.ts';
 
 const TICK_MS = 250;
 const SILENT_TICKS_MIN = 16;
+/** Long enough to hear a new leader's beat in the roster. */
+const UNKNOWN_TICKS_MAX = 3;
 const JITTER_TICKS = 4;
 const DONOR_TICKS_MAX = 120;
 const GET_ENTRIES_MAX = 64;
-const UNWRITTEN_BYTES_MAX = 32 * 1024 * 1024;
+const DOUBT_TRIES_MAX = 50;
 
 export function leadEntry({ term, counter }: Cursor, incarnation: string, position: number): Entry {
   const action: Action = { kind: 'lead', incarnation, replaces: { term, counter } };
@@ -30,12 +34,15 @@ export class Follower {
   readonly #silentTicksMax = SILENT_TICKS_MIN + Math.random() * JITTER_TICKS;
   /** A term of this member's that is over. */
   readonly #pastTerm: string;
-  #cursor: Cursor;
-  #parts: Uint8Array[] = [];
+  #reading: Reading;
+  #copier: Copier;
+  #heard: Cursor;
+  /** Set from an entry that contradicts what was read before it, until some NATS node gives entries that agree. */
+  #doubt: { seq: number; tries: number } | undefined;
   #tail: Tail | undefined;
   #silentTicks = 0;
   /** Set while the stream alone cannot bring the journal up to date. */
-  #lack: { seq: number; position: number } | undefined;
+  #lack: Lack | undefined;
 
   constructor(stream: Stream, replica: Replica, roster: Roster, signal: AbortSignal, pastTerm: string) {
     this.#stream = stream;
@@ -43,7 +50,9 @@ export class Follower {
     this.#roster = roster;
     this.#signal = signal;
     this.#pastTerm = pastTerm;
-    this.#cursor = replica.confirmed;
+    this.#reading = new Reading(replica.confirmed);
+    this.#copier = new Copier(replica);
+    this.#heard = replica.confirmed;
   }
 
   async run(): Promise<Cursor> {
@@ -66,6 +75,10 @@ export class Follower {
     }
   }
 
+  get #cursor(): Cursor {
+    return this.#reading.cursor;
+  }
+
   get #leads(): boolean {
     return this.#cursor.leader === this.#roster.incarnation && this.#cursor.term !== this.#pastTerm;
   }
@@ -74,8 +87,10 @@ export class Follower {
     const others = this.#roster.others();
     // A member with a journal and no first term yet is about to seed the stream.
     if (this.#cursor.seq === 0 && others.some(({ position }) => position > 0)) return false;
-    const isLive = others.some(({ incarnation }) => incarnation === this.#cursor.leader);
-    return !isLive || this.#silentTicks > this.#silentTicksMax;
+    const { leader } = this.#cursor;
+    if (leader === '' || leader === this.#roster.incarnation) return true;
+    const isLive = others.some(({ incarnation }) => incarnation === leader);
+    return this.#silentTicks > (isLive ? this.#silentTicksMax : UNKNOWN_TICKS_MAX);
   }
 
   /** True once this member leads. */
@@ -84,62 +99,74 @@ export class Follower {
       await this.#restore(this.#lack);
       return false;
     }
-    if (!this.#tail || this.#isLeaderGone || this.#leads) {
-      const isCurrent = await this.#catchUp();
-      if (this.#lack) return false;
-      if (isCurrent && this.#leads) return true;
-      if (isCurrent && this.#isLeaderGone) {
-        await this.#checkAgainstStreamLeader();
-        this.#signal.throwIfAborted();
-        await this.#stream.append(leadEntry(this.#cursor, this.#roster.incarnation, this.#cursor.position));
-        this.#dropTail();
-        return false;
-      }
+    // NATS puts each new consumer on any of the nodes, so in doubt those take turns with the stream's leader.
+    const asksLeader = !this.#doubt || this.#doubt.tries % 2 === 1;
+    if (asksLeader && (!this.#tail || this.#isLeaderGone || this.#leads)) {
+      const outcome = await this.#catchUp();
+      if (outcome === 'stopped') return false;
+      this.#listen();
+      if (outcome === 'current' && (this.#leads || this.#isLeaderGone)) return this.#stand();
     }
     this.#tail ??= await Tail.open(this.#stream, this.#cursor.seq);
-    for (const entry of await this.#tail.next(this.#cursor.seq)) if (!this.#lack) await this.#take(entry);
+    for (const entry of await this.#tail.next(this.#cursor.seq)) if (!(await this.#take(entry))) return false;
+    this.#listen();
     return false;
   }
 
-  /** Checks the stream against the journal, and reads a short way without a consumer. True if that reached the end. */
-  async #catchUp(): Promise<boolean> {
+  /**
+   * Takes one step towards leading, from the end of the stream. After its `lead` a candidate appends a beat, and reads
+   * up to that too. So of two that each took their own `lead` for valid, the later finds the other's beat and gives way.
+   */
+  async #stand(): Promise<boolean> {
+    const cursor = this.#cursor;
+    const { term, counter, position, seq } = cursor;
+    if (this.#leads && counter > 0) {
+      this.#lack = await this.#copier.copy(this.#reading.settleAll());
+      return !this.#lack;
+    }
+    this.#signal.throwIfAborted();
+    await this.#stream.append(
+      this.#leads
+        ? { term, counter: 1, position, sure: { seq, counter }, action: { kind: 'beat' }, body: new Uint8Array(0) }
+        : leadEntry(cursor, this.#roster.incarnation, position),
+    );
+    this.#dropTail();
+    return false;
+  }
+
+  /** Checks the stream against the journal, and reads a short way from the stream's leader. */
+  async #catchUp(): Promise<'current' | 'behind' | 'stopped'> {
     const { first_seq: firstSeq, last_seq: lastSeq } = await this.#stream.state();
+    const isFar = lastSeq - this.#cursor.seq > GET_ENTRIES_MAX;
+    const untilSeq = Math.min(lastSeq, this.#cursor.seq + GET_ENTRIES_MAX);
+    if (isFar && this.#tail) return 'behind';
+    // What a consumer gave, and nothing has vouched for yet, is no ground to lead on.
+    this.#reading.rewind();
     if (lastSeq < this.#cursor.seq) await this.#confirmLoss();
     if (firstSeq > this.#cursor.seq + 1) {
       this.#lack = { seq: firstSeq - 1, position: 0 };
       this.#silentTicks = 0;
-      return false;
+      return 'stopped';
     }
-    const isFar = lastSeq - this.#cursor.seq > GET_ENTRIES_MAX;
-    if (isFar && this.#tail) return false;
-    for (let count = 0; this.#cursor.seq < lastSeq; count++) {
-      if (this.#lack || count === GET_ENTRIES_MAX) return false;
+    while (this.#cursor.seq < untilSeq) {
       const seq = this.#cursor.seq + 1;
       const entry = await this.#stream.get(seq);
-      if (entry) await this.#take(entry);
-      else if ((await this.#stream.state()).first_seq > seq) return false;
-      else throw this.#damage(`has a gap at sequence ${seq}`);
+      if (!entry && (await this.#stream.state()).first_seq <= seq) throw this.#damage(`has a gap at sequence ${seq}`);
+      if (!entry || !(await this.#take(entry))) return 'stopped';
     }
+    if (isFar) return 'behind';
     if (this.#replica.journal.end > this.#cursor.position) await this.#confirmLoss();
-    return true;
+    return 'current';
   }
 
-  /**
-   * A consumer may read from any NATS replica. Had that one diverged, this member's `lead` would be valid in its own eyes
-   * alone, and two would lead. So the entries that it rests on are read again, from the stream's leader.
-   */
-  async #checkAgainstStreamLeader(): Promise<void> {
-    const cursor = this.#cursor;
-    for (let seq = Math.max(1, cursor.validSeq); seq <= cursor.seq; seq++) {
-      const entry = await this.#stream.get(seq);
-      if (!entry) continue;
-      const isLastValid = entry.term === cursor.term && entry.counter === cursor.counter;
-      if (seq === cursor.validSeq ? isLastValid : !isValid(cursor, entry)) continue;
-      throw new MillraceError(
-        'journal_damaged',
-        `The NATS replicas of the stream ${this.#stream.name} differ at sequence ${seq}, so this instance's journal cannot be trusted. Replace the NATS node whose copy is wrong, move this instance's journal directory aside, and start it again.`,
-      );
+  /** The silence ends when the last valid entry is another than before. Reading one again is no sign of life. */
+  #listen(): void {
+    const { term, counter } = this.#cursor;
+    if (term !== this.#heard.term || counter !== this.#heard.counter) {
+      this.#silentTicks = 0;
+      this.#stream.noteGrowth();
     }
+    this.#heard = this.#cursor;
   }
 
   /** A node that has only just been elected, or deposed, may show an old state. So it is asked again. */
@@ -153,44 +180,35 @@ export class Follower {
     throw new Error('The state of the stream was out of date.');
   }
 
-  async #take(entry: Entry): Promise<void> {
-    if (isValid(this.#cursor, entry)) {
-      this.#silentTicks = 0;
-      const { action, body, position } = entry;
-      if (action?.kind === 'lead') this.#parts = [];
-      this.#parts.push(body);
-      if (action) await this.#apply(action, Buffer.concat(this.#parts.splice(0)));
-      if (position > this.#replica.journal.end) {
-        this.#lack = { seq: this.#cursor.seq, position };
-        return;
-      }
+  /** False if reading cannot go on from here. */
+  async #take(entry: Entry): Promise<boolean> {
+    const seq = this.#cursor.seq + 1;
+    const steps = this.#reading.take(entry);
+    if (!steps) {
+      await this.#distrust(seq);
+      return false;
     }
-    this.#cursor = advance(this.#cursor, entry);
-    if (this.#parts.length === 0) this.#replica.confirm(this.#cursor);
-    const { end, durableEnd } = this.#replica.journal;
-    if (end - durableEnd > UNWRITTEN_BYTES_MAX) await this.#replica.flushed();
+    if (this.#doubt && seq >= this.#doubt.seq) this.#doubt = undefined;
+    this.#lack = await this.#copier.copy(steps);
+    if (this.#lack) this.#silentTicks = 0;
+    return !this.#lack;
   }
 
-  async #apply(action: Action, body: Buffer): Promise<void> {
-    const { journal } = this.#replica;
-    if (action.kind === 'batches') {
-      for (const batch of decodeBatches(body)) if (batch.position === journal.end) journal.append(batch);
-    } else if (action.kind === 'checkpoint' || action.kind === 'remove') {
-      await this.#replica.flushed();
-      try {
-        if (action.kind === 'remove') {
-          const boundary = journal.closedSegments().findLast(({ end }) => end <= action.before)?.end;
-          await journal.removeBefore(boundary ?? journal.start, action.statePosition);
-        } else if (action.at >= journal.start) {
-          await journal.saveCheckpoint(action.at, [body]);
-        }
-      } catch (error) {
-        this.#replica.notice(`Could not follow the leader's ${action.kind}: ${errorMessage(error)}`);
-      }
+  /** The entry at `seq` contradicts those before it, so they are to be read from another NATS node. */
+  async #distrust(seq: number): Promise<void> {
+    const tries = (this.#doubt?.tries ?? 0) + 1;
+    const place = `between sequences ${this.#reading.settled.seq + 1} and ${seq}`;
+    if (tries > DOUBT_TRIES_MAX) throw this.#damage(`contradicts this instance's journal ${place}`);
+    if (tries === 1) {
+      this.#replica.notice(`A NATS node's copy of the stream is wrong ${place}, so another node is asked.`);
     }
+    this.#doubt = { seq: Math.max(seq, this.#doubt?.seq ?? 0), tries };
+    this.#reading.rewind();
+    this.#dropTail();
+    if (tries > 2) await sleep(TICK_MS);
   }
 
-  async #restore(lack: { seq: number; position: number }): Promise<void> {
+  async #restore(lack: Lack): Promise<void> {
     this.#dropTail();
     const donors = this.#roster
       .others()
@@ -213,8 +231,9 @@ export class Follower {
     await this.#replica.reopen().catch((cause: unknown) => {
       throw new MillraceError('storage_failed', `Could not install the snapshot: ${errorMessage(cause)}`, { cause });
     });
-    this.#cursor = this.#replica.confirmed;
-    this.#parts = [];
+    this.#reading = new Reading(this.#replica.confirmed);
+    this.#copier = new Copier(this.#replica);
+    this.#doubt = undefined;
     this.#lack = undefined;
     this.#silentTicks = 0;
   }

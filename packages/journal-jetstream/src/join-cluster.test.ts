@@ -7,9 +7,11 @@ import { appendText, describeJournalContract, readAll } from '@millrace/journal/
 import { connect, type NatsConnection } from '@nats-io/transport-node';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { advance, FIRST_CURSOR } from './cursor.ts';
+import { encodeBatches } from './entry.ts';
 import { leadEntry } from './follower.ts';
 import { joinCluster, type Member } from './index.ts';
 import { Stream } from './stream.ts';
+import { Tail } from './tail.ts';
 import { natsProgram, startNats } from './testing/start-nats.ts';
 
 if (!natsProgram) console.warn('nats-server is not installed, so the cluster tests are skipped.');
@@ -122,6 +124,45 @@ describe.skipIf(!natsProgram)('a cluster', { timeout: 30_000 }, () => {
     expect(existsSync(join(files('late').directory, 'cluster.json'))).toBe(false);
     await a.close();
     expect(texts(await next)).toEqual(['from a']);
+  });
+
+  test('what a NATS node has kept in place of confirmed entries never reaches a journal', async () => {
+    const cluster = newCluster();
+    const a = await cluster.enter('a');
+    const first = await a.lead();
+    await commit(first, 'one');
+    // The consumer gives a further batch of the first term where the stream has the second term's `lead`.
+    const { end } = first;
+    const payload = Buffer.from('never confirmed');
+    const body = encodeBatches([{ position: end, timeMs: 0, count: 1, payload }]);
+    const read = Tail.prototype.next;
+    const spy = vi.spyOn(Tail.prototype, 'next').mockImplementation(async function (afterSeq) {
+      return (await read.call(this, afterSeq)).map((entry) => {
+        const { term, counter } = entry.action?.replaces ?? {};
+        return term ? { term, counter: counter + 1, position: end + 1, action: { kind: 'batches' }, body } : entry;
+      });
+    });
+    onTestFinished(() => spy.mockRestore());
+    const notices: string[] = [];
+    const b = await cluster.enter('b', { ...cluster.files('b'), onNotice: (text) => notices.push(text) });
+    const next = b.lead();
+    await reaches(b, first.end);
+
+    const stream = await cluster.stream();
+    let cursor = FIRST_CURSOR;
+    while (cursor.leader !== a.incarnation || cursor.term === (await stream.get(1)).term) {
+      const entry = await stream.get(cursor.seq + 1);
+      if (entry) cursor = advance(cursor, entry);
+      else await stream.append(leadEntry(cursor, a.incarnation, cursor.position));
+    }
+    await first.deposed;
+    await first.close();
+    const second = await a.lead();
+    await commit(second, 'two');
+    await reaches(b, second.end);
+    await a.close();
+    expect(texts(await next)).toEqual(['one', 'two']);
+    expect(notices.join()).toContain("A NATS node's copy of the stream is wrong");
   });
 
   test('a gap in the stream stops a member', async () => {

@@ -12,8 +12,9 @@ export interface Presence extends Peer {
   savedSeq: number;
   /** Whether its journal is a copy of the stream. */
   isBound: boolean;
+  isLeading: boolean;
   startedMs: number;
-  hasLeft?: boolean;
+  hasLeft: boolean;
 }
 
 /** Who is alive, by beats outside the stream. Silence is counted in beats, so a pause here condemns nobody. */
@@ -26,6 +27,8 @@ export class Roster {
   readonly #others = new Map<string, { presence: Presence; silentBeats: number }>();
   readonly #timer: NodeJS.Timeout;
   #label = '';
+  #isLeading = false;
+  #hasLeft = false;
 
   constructor(stream: Stream, replica: Replica, name: string, onNameTaken: (error: MillraceError) => void) {
     this.#stream = stream;
@@ -60,9 +63,15 @@ export class Roster {
     this.#beat();
   }
 
+  setLeading(isLeading: boolean): void {
+    this.#isLeading = isLeading;
+    this.#beat();
+  }
+
   leave(): void {
     clearInterval(this.#timer);
-    this.#beat(true);
+    this.#hasLeft = true;
+    this.#beat();
   }
 
   #self(): Presence {
@@ -73,13 +82,15 @@ export class Roster {
       position: this.#replica.journal.durableEnd,
       savedSeq: this.#replica.saved.seq,
       isBound: this.#replica.streamId === this.#stream.id,
+      isLeading: this.#isLeading,
       startedMs: this.#startedMs,
+      hasLeft: this.#hasLeft,
     };
   }
 
-  #beat(hasLeft = false): void {
+  #beat(): void {
     const { connection, name } = this.#stream;
-    if (!connection.isClosed()) connection.publish(`${name}.peers`, JSON.stringify({ ...this.#self(), hasLeft }));
+    if (!connection.isClosed()) connection.publish(`${name}.peers`, JSON.stringify(this.#self()));
   }
 
   #hear(presence: Presence, onNameTaken: (error: MillraceError) => void): void {

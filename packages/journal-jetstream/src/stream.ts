@@ -13,7 +13,14 @@ import type { NatsConnection } from '@nats-io/transport-node';
 import { decodeEntry, type Entry, encodeEntry } from './entry.ts';
 
 export const REQUEST_MS_MAX = 1500;
-const OPEN_MS_MAX = 20_000;
+/**
+ * A node that is cut off from the others still answers pings and reads, so a stream that has stopped growing is the only
+ * sign of it. The first wait must outlast a NATS election, or members would leave sound nodes for the lost one.
+ */
+const STILL_MS_MAX = 9000;
+const STILL_AGAIN_MS_MAX = 2000;
+/** A new NATS cluster may take half a minute to learn which of its nodes can hold a stream. */
+const OPEN_MS_MAX = 45_000;
 const BODY_BYTES_MAX = 256 * 1024;
 const HEADER_BYTES_MAX = 1024;
 
@@ -25,6 +32,7 @@ export class Stream {
   /** Tells this stream from an earlier one of the same name. */
   readonly id: string;
   readonly bodyBytesMax: number;
+  #moveAtMs = performance.now() + STILL_MS_MAX;
 
   private constructor(connection: NatsConnection, manager: JetStreamManager, name: string, id: string) {
     this.connection = connection;
@@ -64,22 +72,33 @@ export class Stream {
     }
   }
 
-  async state(): Promise<StreamState> {
-    const { config, created, state, cluster } = await this.manager.streams.info(this.name);
-    if ((config.description ?? created) !== this.id) throw otherStreamError(this.name);
-    // A replica without a leader answers too, and may be behind.
-    if (cluster?.replicas?.length && !cluster.leader) throw new Error('The stream has no leader.');
-    return state;
+  state(): Promise<StreamState> {
+    return this.#ask(async () => {
+      const { config, created, state, cluster } = await this.manager.streams.info(this.name);
+      if ((config.description ?? created) !== this.id) throw otherStreamError(this.name);
+      // A replica without a leader answers too, and may be behind.
+      if (cluster?.replicas?.length && !cluster.leader) throw new Error('The stream has no leader.');
+      return state;
+    });
   }
 
   /** Resolves with the entry's sequence. */
-  async append(entry: Entry): Promise<number> {
-    const reply = await this.connection.request(`${this.name}.log`, encodeEntry(entry), { timeout: REQUEST_MS_MAX });
-    const { seq, error } = reply.json<{ seq: number; error?: { description: string } }>();
-    if (error) throw new Error(error.description);
-    return seq;
+  append(entry: Entry): Promise<number> {
+    return this.#ask(async () => {
+      const reply = await this.connection.request(`${this.name}.log`, encodeEntry(entry), { timeout: REQUEST_MS_MAX });
+      const { seq, error } = reply.json<{ seq: number; error?: { description: string } }>();
+      if (error) throw new Error(error.description);
+      this.noteGrowth();
+      return seq;
+    });
   }
 
+  /** A new entry shows that this connection's node is among a majority. */
+  noteGrowth(): void {
+    this.#moveAtMs = performance.now() + STILL_MS_MAX;
+  }
+
+  /** From the copy of the NATS node that leads the stream. */
   async get(seq: number): Promise<Entry | undefined> {
     const message = await this.manager.streams.getMessage(this.name, { seq });
     return message ? decodeEntry(message.data, seq) : undefined;
@@ -90,6 +109,19 @@ export class Stream {
     const { bytes, messages, first_seq } = await this.state();
     const seq = Math.min(seqMax + 1, first_seq + Math.floor(messages * (1 - bytesMax / bytes)));
     if (seq > first_seq) await this.manager.streams.purge(this.name, { seq });
+  }
+
+  /** A failure moves the connection to the next NATS node, once the stream has been still for too long. */
+  async #ask<Answer>(request: () => Promise<Answer>): Promise<Answer> {
+    try {
+      return await request();
+    } catch (error) {
+      if (performance.now() > this.#moveAtMs) {
+        this.#moveAtMs = performance.now() + STILL_AGAIN_MS_MAX;
+        this.connection.reconnect().catch(() => {});
+      }
+      throw error;
+    }
   }
 }
 

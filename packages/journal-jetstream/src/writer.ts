@@ -25,7 +25,12 @@ export class Writer {
   readonly #term: string;
   readonly #waiting: Waiting[] = [];
   readonly #timer: NodeJS.Timeout;
+  readonly #startSeq: number;
   #cursor: Cursor;
+  /** The cursor at the last entry that NATS confirmed. */
+  #sure: Cursor;
+  /** Followers hold the last entries back until another vouches for them. */
+  #owesBeat = false;
   #counter: number;
   #position: number;
   #isMidAction = false;
@@ -39,6 +44,8 @@ export class Writer {
     this.#stream = stream;
     this.#replica = replica;
     this.#cursor = cursor;
+    this.#sure = cursor;
+    this.#startSeq = cursor.seq;
     this.#term = cursor.term;
     this.#counter = cursor.counter;
     this.#position = cursor.position;
@@ -55,6 +62,7 @@ export class Writer {
   /** Resolves once the action is valid in the stream. `position` is where the journal ends after it. */
   write(action: Action, body: Uint8Array = new Uint8Array(0), position = this.#position): Promise<void> {
     if (this.#failure) return Promise.reject(this.#failure);
+    this.#owesBeat = action.kind !== 'beat';
     const size = this.#stream.bodyBytesMax;
     const entryOf = (at: number): Entry => ({
       term: this.#term,
@@ -84,7 +92,7 @@ export class Writer {
     if (this.#replica.failure) this.depose(this.#replica.failure.message);
     else if (this.#quietTicks > BEAT_TICKS + STALLED_TICKS_MAX) {
       this.depose(`the stream takes no entries (${this.#lastProblem}), as when most NATS nodes are out of reach`);
-    } else if (this.#quietTicks >= BEAT_TICKS && this.#waiting.length === 0) {
+    } else if ((this.#owesBeat || this.#quietTicks >= BEAT_TICKS) && this.#waiting.length === 0) {
       this.write({ kind: 'beat' }).catch(() => {});
     }
   }
@@ -105,8 +113,9 @@ export class Writer {
   }
 
   async #sendWindow(): Promise<void> {
+    const sure = { seq: this.#sure.seq, counter: this.#sure.counter };
     const sent = this.#waiting.slice(0, WINDOW_ENTRIES).map(({ entry }) => {
-      const appended = this.#stream.append(entry);
+      const appended = this.#stream.append({ ...entry, sure });
       // An earlier failure may end the window before this one is awaited.
       appended.catch(() => {});
       return { entry, appended };
@@ -120,13 +129,16 @@ export class Writer {
         this.#take(between);
       }
       this.#take(entry);
+      this.#sure = this.#cursor;
     }
   }
 
   #take(entry: Entry): void {
     if (this.#failure) return;
     const counts = isValid(this.#cursor, entry);
-    if (counts && entry.term !== this.#term) {
+    // A successor's later entries give it away, even if this NATS node has lost its `lead`.
+    const isNewer = counts || (entry.sure?.seq ?? 0) >= this.#startSeq;
+    if (isNewer && entry.term !== this.#term) {
       this.depose('another instance has taken the lead');
       return;
     }

@@ -288,6 +288,9 @@ importers:
       '@millrace/client':
         specifier: workspace:*
         version: link:../../packages/client
+      '@millrace/journal':
+        specifier: workspace:*
+        version: link:../../packages/journal
       '@millrace/protocol':
         specifier: workspace:*
         version: link:../../packages/protocol

@@ -35,6 +35,7 @@ export async function launchNodes({ program, canSync }, directory) {
     const config = {
       server_name: name,
       listen: clients[index],
+      ping_interval: '1s',
       jetstream: { store_dir: join(directory, name), ...(canSync && { sync_interval: 'always' }) },
       cluster: { name: 'example', listen: routes[index], routes: routes.map((route) => `nats://${route}`) },
     };

@@ -1,14 +1,17 @@
+import { createHash } from 'node:crypto';
 import { connect } from '@millrace/client';
+import { openJournal } from '@millrace/journal';
 import { expect, test } from 'vitest';
 import { checkHistory } from './testing/check-history.ts';
 import { createCluster } from './testing/cluster.ts';
-import { NATS_SERVER, streamLeader } from './testing/nats-nodes.ts';
+import { IS_OLD_NATS, NATS_SERVER, poll, streamLeader } from './testing/nats-nodes.ts';
 import { LOAD_QUEUES, startLoad } from './testing/recorded-load.ts';
 
 const ROUNDS = Number(process.env.FAULT_ROUNDS ?? 1);
 const RESUME_MS_MAX = 15_000;
-/** A node that still sends is not lost to NATS, which takes about 25 s to replace it. Nothing else can depose it. */
-const DEAF_NODE = { name: 'a JetStream leader that cannot hear', resumeMsMax: 45_000 };
+/** NATS 2.9 keeps a leader that still sends for about 25 s, and nothing else can depose it. */
+const DEAF_NODE = { name: 'a JetStream leader that cannot hear', resumeMsMax: IS_OLD_NATS ? 45_000 : RESUME_MS_MAX };
+const BOTH = { outbound: true, inbound: true };
 
 // A fault does its harm and gives the function that mends it.
 async function kill(instance) {
@@ -32,7 +35,7 @@ async function killNode(node) {
 }
 
 /** Work cannot resume until the majority is back, so the wait for it starts there. */
-async function loseMajority({ leader, nodes, streamNode }) {
+async function loseMajority({ leader, cluster: { nodes, instances }, streamNode }) {
   const client = await connect(leader.url, { timeoutMs: 3000 });
   const lost = [streamNode, nodes.find((node) => node !== streamNode)];
   await Promise.all(lost.map((node) => node.kill()));
@@ -42,12 +45,19 @@ async function loseMajority({ leader, nodes, streamNode }) {
     name: 'MillraceError',
     code: expect.stringMatching(/^(unavailable|unreachable|outcome_unknown)$/),
   });
+  for (const instance of instances) await poll(async () => (await instance.ask('/readyz')).status !== 'ready');
   console.log(`Without a majority: ${error.code}: ${error.message}`);
   await Promise.all(lost.map((node) => node.start()));
   return () => {};
 }
 
-const BOTH = { outbound: true, inbound: true };
+async function cutEveryonesNode({ cluster, streamNode: node }) {
+  for (const instance of cluster.instances) instance.confineTo(node);
+  await poll(async () => (await node.ask('connz')).num_connections === cluster.instances.length);
+  await cluster.roles();
+  for (const instance of cluster.instances) instance.cut({});
+  return cut(node, BOTH);
+}
 
 /** Each group has a cluster of its own, and they run side by side, as most of their time is spent waiting. */
 const FAULTS = {
@@ -66,6 +76,7 @@ const FAULTS = {
   'lost NATS nodes': {
     'a killed JetStream leader': ({ streamNode }) => killNode(streamNode),
     'a majority that was lost and is back': loseMajority,
+    'the node that every instance uses cut off': cutEveryonesNode,
   },
   'partitions between NATS nodes': {
     'a JetStream leader cut off': ({ streamNode }) => cut(streamNode, BOTH),
@@ -74,19 +85,13 @@ const FAULTS = {
   },
 };
 
-/**
- * After a one-way partition of its stream leader, nats-server 2.9.10 has once been seen to leave instances with different
- * views of the stream (see docs/cluster.md). Those faults therefore run in `npm run test:cluster` alone.
- */
-const isRun = ([name]) => process.env.FAULT_ROUNDS !== undefined || !/^a JetStream leader that cannot/.test(name);
-
 async function runFault(cluster, name, fault) {
   const load = await startLoad(cluster.instances);
   try {
     const streamNode = await streamLeader(cluster.nodes);
     const roles = await cluster.roles();
     await load.flowing();
-    const mend = await fault({ ...roles, nodes: cluster.nodes, streamNode });
+    const mend = await fault({ ...roles, cluster, streamNode });
     const startedMs = performance.now();
     await load.flowing();
     const resumeMs = Math.round(performance.now() - startedMs);
@@ -107,6 +112,28 @@ async function runFault(cluster, name, fault) {
   }
 }
 
+/** A digest of each instance's journal, and of a newcomer's, which reads the whole stream from whichever nodes it gets. */
+async function journalsOf(cluster) {
+  const newcomer = cluster.createInstance('d');
+  await newcomer.start();
+  const all = [...cluster.instances, newcomer];
+  await poll(async () => {
+    const { members } = (await newcomer.ask('/readyz')).cluster;
+    return members.length === all.length && members.every(({ lagBytes }) => lagBytes === 0);
+  });
+  await Promise.all(all.map(({ process }) => process.kill()));
+  const journals = await Promise.all(all.map(({ data }) => openJournal({ directory: data, segmentBytes: 2 ** 30 })));
+  const end = Math.min(...journals.map((journal) => journal.end));
+  const digests = journals.map((journal) => {
+    const hash = createHash('sha256');
+    for (let batch = journal.read(0); batch && batch.end <= end; batch = journal.read(batch.end))
+      hash.update(batch.payload);
+    return hash.digest('hex');
+  });
+  await Promise.all(journals.map((journal) => journal.close()));
+  return { end, digests };
+}
+
 test.skipIf(!NATS_SERVER).concurrent.for(Object.keys(FAULTS))(
   'a loaded cluster keeps its promises and resumes by itself through %s',
   { timeout: 60_000 + ROUNDS * 180_000 },
@@ -119,9 +146,11 @@ test.skipIf(!NATS_SERVER).concurrent.for(Object.keys(FAULTS))(
     await cluster.roles();
     const broken = [];
     for (let round = 0; round < ROUNDS; round++) {
-      for (const [name, fault] of Object.entries(FAULTS[group]).filter(isRun))
-        broken.push(...(await runFault(cluster, name, fault)));
+      for (const [name, fault] of Object.entries(FAULTS[group])) broken.push(...(await runFault(cluster, name, fault)));
     }
     expect(broken).toEqual([]);
+    const { end, digests } = await journalsOf(cluster);
+    expect(end).toBeGreaterThan(0);
+    expect(new Set(digests).size).toBe(1);
   },
 );

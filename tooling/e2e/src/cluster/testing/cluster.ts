@@ -48,6 +48,12 @@ export function createCluster(definitions) {
       cut({ outbound = false, inbound = false }) {
         for (const relay of relays) relay.block({ forward: outbound, back: inbound });
       },
+      /** Blocks its ways to every other NATS node, until `cut({})`. */
+      confineTo(node) {
+        for (const [index, relay] of relays.entries()) {
+          if (cluster.nodes[index] !== node) relay.block({ forward: true, back: true });
+        }
+      },
     };
     return instance;
   }

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
@@ -12,6 +12,9 @@ export const NATS_SERVER = [...(process.env.PATH ?? '').split(delimiter), '/usr/
   .find((path) => existsSync(path));
 
 if (!NATS_SERVER) process.stderr.write('Skipping the cluster tests: install nats-server to run them.\n');
+
+/** Debian 12's NATS 2.9 cannot sync each write, and does not ping a route while it is busy. */
+export const IS_OLD_NATS = NATS_SERVER && /v2\.\d\./.test(execFileSync(NATS_SERVER, ['-v'], { encoding: 'utf8' }));
 
 /** Asks until there is an answer. A process that is starting refuses connections, so an error counts as none. */
 export const poll = (ask) => vi.waitUntil(() => ask().catch(() => false), { timeout: 40_000, interval: 100 });
@@ -41,7 +44,8 @@ export async function startNatsNodes(directory, atEnd) {
       `server_name: ${node.name}
       listen: "127.0.0.1:-1"
       http: "127.0.0.1:-1"
-      jetstream { store_dir: ${JSON.stringify(join(directory, node.name))} }
+      ping_interval: "1s"
+      jetstream { store_dir: ${JSON.stringify(join(directory, node.name))}${IS_OLD_NATS ? '' : ', sync_interval: always'} }
       cluster {
         name: test
         listen: "127.0.0.1:-1"

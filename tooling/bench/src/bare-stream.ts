@@ -1,8 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { type ConsumerMessages, jetstream, jetstreamManager, StorageType } from '@nats-io/jetstream';
 import { connect, type NatsConnection } from '@nats-io/transport-node';
+import { Arrivals } from './arrivals.ts';
 import { inBatches, perSecond } from './pacing.ts';
-import { Arrivals, type Payload, payload } from './payload.ts';
+import { type Payload, payload } from './payload.ts';
 import type { Figures } from './workloads.ts';
 
 const STREAM = 'BARE';
@@ -20,9 +21,7 @@ export async function bareStream(servers: string[], messages: number): Promise<F
   const startMs = performance.now();
   const written = inBatches(messages, (ids) => stream.publish(STREAM, JSON.stringify(ids.map(payload))));
   await Promise.all([written, ...feeds.map((feed) => readAll(feed, messages))]);
-  const rate = perSecond(messages, startMs);
-  await Promise.all([writer!, ...readers].map((connection) => connection.close()));
-  return { 'messages/s': rate };
+  return { 'messages/s': perSecond(messages, startMs) };
 }
 
 /** A new cluster can place replicas only once its leader has heard from every node. */
@@ -48,5 +47,5 @@ async function readAll(feed: ConsumerMessages, messages: number): Promise<void> 
     received += payloads.length;
     if (received >= messages) break;
   }
-  arrivals.checkComplete();
+  await arrivals.complete;
 }

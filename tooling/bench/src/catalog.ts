@@ -1,9 +1,9 @@
 import { cluster } from './scenarios/cluster.ts';
-import { filtered } from './scenarios/filtered.ts';
-import { latency } from './scenarios/latency.ts';
+import { deepDrain } from './scenarios/deep-drain.ts';
+import { flows } from './scenarios/flows.ts';
+import { halfPeak, latency } from './scenarios/latency.ts';
 import { memory } from './scenarios/memory.ts';
 import { overhead } from './scenarios/overhead.ts';
-import { standard } from './scenarios/standard.ts';
 import { unmatched } from './scenarios/unmatched.ts';
 import { view } from './scenarios/view.ts';
 import { bullmq } from './systems/bullmq.ts';
@@ -15,4 +15,7 @@ import { redis } from './systems/redis.ts';
 /** Ratios compare the first with each of the others. */
 export const systems = [millrace, redis, nats, rabbitmq, bullmq];
 
-export const scenarios = [standard, latency, memory, filtered, unmatched, view, overhead, cluster];
+/** Those that every system runs. */
+export const peerScenarios = [...flows, deepDrain, latency, halfPeak];
+
+export const scenarios = [...peerScenarios, memory, unmatched, view, overhead, cluster];

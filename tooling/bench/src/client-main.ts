@@ -2,30 +2,23 @@
 import { connect } from '@millrace/client';
 import { systems } from './catalog.ts';
 import { type ContentWorkloadName, contentWorkloads } from './content-workloads.ts';
-import { type Figures, type WorkloadName, workloads } from './workloads.ts';
+import { type Figures, type Task, type WorkloadName, workloads } from './workloads.ts';
 
-const [systemName, address, workload, messages, stored] = process.argv.slice(2);
+const [systemName, addressList, workload, taskText] = process.argv.slice(2) as [string, string, string, string];
 const system = systems.find(({ name }) => name === systemName)!;
-const connections: { close(): Promise<void> }[] = [];
-const addresses = address!.split(',');
+const task: Task = JSON.parse(taskText);
+const addresses = addressList.split(',');
 let opened = 0;
 
 /** Connections take the addresses in turn. */
-function opener<Opened extends { close(): Promise<void> }>(open: (address: string) => Promise<Opened>) {
-  return async () => {
-    const connection = await open(addresses[opened++ % addresses.length]!);
-    connections.push(connection);
-    return connection;
-  };
-}
+const nextAddress = (): string => addresses[opened++ % addresses.length]!;
 
 async function perform(): Promise<Figures> {
-  if (workload === 'bareStream') return (await import('./bare-stream.ts')).bareStream(addresses, Number(messages));
-  return Object.hasOwn(contentWorkloads, workload!)
-    ? contentWorkloads[workload as ContentWorkloadName](opener(connect), Number(messages), Number(stored))
-    : workloads[workload as WorkloadName](opener(system.connect), Number(messages));
+  if (workload === 'bareStream') return (await import('./bare-stream.ts')).bareStream(addresses, task.messages);
+  return Object.hasOwn(contentWorkloads, workload)
+    ? contentWorkloads[workload as ContentWorkloadName](() => connect(nextAddress()), task)
+    : workloads[workload as WorkloadName](() => system.connect(nextAddress(), task.shape), task);
 }
 
-const figures = await perform();
-await Promise.all(connections.map((connection) => connection.close()));
-console.log(JSON.stringify(figures));
+// The exit closes the connections, some of which are blocked in a read.
+process.stdout.write(JSON.stringify(await perform()), () => process.exit());

@@ -1,45 +1,37 @@
 // Workloads that need filters, views or delays, and so use Millrace's SDK directly.
 import type { Client } from '@millrace/client';
+import { Arrivals } from './arrivals.ts';
 import { inWindow, perSecond } from './pacing.ts';
-import { Arrivals, type Payload, payload, regionalPayload } from './payload.ts';
-import { drain } from './systems/millrace.ts';
-import { BACKLOG, QUEUE } from './systems/system.ts';
-import type { Figures } from './workloads.ts';
+import { type Payload, payload, regionalPayload } from './payload.ts';
+import { QUEUE, STANDARD } from './shape.ts';
+import type { Figures, Task } from './workloads.ts';
 
-const REGIONS = 10;
 const HOUR_MS = 3_600_000;
 const DESKS = 100;
 const ORDERS_PER_CUSTOMER = 10;
 
-/** `stored` is how many messages or rows the server holds before the clock starts. */
-type ContentWorkload = (open: () => Promise<Client>, messages: number, stored: number) => Promise<Figures>;
+type ContentWorkload = (open: () => Promise<Client>, task: Task) => Promise<Figures>;
 
 export const contentWorkloads = {
-  oneUnfiltered: (open, messages) => shareQueue(open, messages, 1),
-  tenFiltered: (open, messages) => shareQueue(open, messages, REGIONS),
-
-  async behindUnmatched(open, messages, stored) {
+  async behindUnmatched(open, { messages, stored = 0 }) {
     const [publisher, consumer] = await Promise.all([open(), open()]);
     const wanted = (id: number) => regionalPayload(id, 1);
     await inWindow(stored, (id) => publisher.publish(QUEUE, regionalPayload(id, 0)));
     await publisher.publish(QUEUE, wanted(0));
 
     const subscribedMs = performance.now();
-    const subscription = await consumer.subscribe<Payload>(QUEUE, { filter: "/region = 'r1'", maxBacklog: BACKLOG });
-    // Hides the iterator's `return`, so that the subscription outlives each loop over it.
-    const iterator = subscription[Symbol.asyncIterator]();
-    const deliveries = { [Symbol.asyncIterator]: () => ({ next: () => iterator.next() }) };
-    await drain(consumer, deliveries, 1, (message) => new Arrivals(1, wanted).add(message));
+    let arrivals = new Arrivals(1, wanted);
+    consumer.on('error', (error) => void Promise.reject(error));
+    const options = { filter: "/region = 'r1'", maxBacklog: STANDARD.backlog };
+    await consumer.consume<Payload>(QUEUE, ({ data }) => arrivals.add(data), options);
+    await arrivals.complete;
     const passMs = performance.now() - subscribedMs;
 
     async function round(): Promise<number> {
-      const arrivals = new Arrivals(messages, wanted);
+      arrivals = new Arrivals(messages, wanted);
       const startMs = performance.now();
-      await Promise.all([
-        inWindow(messages, (id) => publisher.publish(QUEUE, wanted(id))),
-        drain(consumer, deliveries, messages, (message) => arrivals.add(message)),
-      ]);
-      arrivals.checkComplete();
+      await Promise.all([inWindow(messages, (id) => publisher.publish(QUEUE, wanted(id))), arrivals.complete]);
+      await consumer.flush();
       return perSecond(messages, startMs);
     }
     // The first round warms up, or the server that was filled would start with better compiled code.
@@ -47,7 +39,7 @@ export const contentWorkloads = {
     return { rate: await round(), passMs };
   },
 
-  async fillDelayed(open, messages) {
+  async fillDelayed(open, { messages }) {
     const client = await open();
     // The delays are distinct, and fall due in another order than that of their publishes.
     const delayMs = (id: number) => HOUR_MS + ((id * 919) % 1000) * messages + id;
@@ -60,7 +52,7 @@ export const contentWorkloads = {
     return {};
   },
 
-  async updateViews(open, updates, rows) {
+  async updateViews(open, { messages: updates, stored: rows = 0 }) {
     const client = await open();
     const customers = Math.ceil(rows / ORDERS_PER_CUSTOMER);
     await inWindow(customers, (id) => client.publish('Customers', { id, name: `customer ${id}` }));
@@ -89,30 +81,6 @@ export const contentWorkloads = {
 } satisfies Record<string, ContentWorkload>;
 
 export type ContentWorkloadName = keyof typeof contentWorkloads;
-
-async function shareQueue(open: () => Promise<Client>, messages: number, subscriptions: number): Promise<Figures> {
-  const [publisher, consumer] = await Promise.all([open(), open()]);
-  const make = (id: number) => regionalPayload(id, id % REGIONS);
-  const arrivals = new Arrivals(messages, make);
-  const drains: Promise<void>[] = [];
-  for (let index = 0; index < Math.min(subscriptions, messages); index++) {
-    const subscription = await consumer.subscribe<Payload>(QUEUE, {
-      ...(subscriptions > 1 && { filter: `/region = 'r${index}'` }),
-      maxBacklog: BACKLOG / subscriptions,
-    });
-    drains.push(
-      drain(consumer, subscription, Math.ceil((messages - index) / subscriptions), (message) => {
-        if (message.id % subscriptions !== index) throw new Error(`Message ${message.id} passed the wrong filter.`);
-        arrivals.add(message);
-      }),
-    );
-  }
-  const startMs = performance.now();
-  await Promise.all([inWindow(messages, (id) => publisher.publish(QUEUE, make(id))), ...drains]);
-  const rate = perSecond(messages, startMs);
-  arrivals.checkComplete();
-  return { rate };
-}
 
 async function checkView(client: Client, view: string, expected: Figures, filter?: string): Promise<void> {
   const found = { sum: 0, least: Infinity, most: -Infinity };

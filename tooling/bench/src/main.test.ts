@@ -1,23 +1,30 @@
 import { execFile } from 'node:child_process';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { Arrivals, payload, regionalPayload } from './payload.ts';
+import { Arrivals } from './arrivals.ts';
+import { payload, payloadsOf } from './payload.ts';
 import { report } from './report.ts';
+import { STANDARD } from './shape.ts';
 
 const main = fileURLToPath(new URL('../dist/main.js', import.meta.url));
 
-test('every payload is 256 bytes of JSON', () => {
+test('every payload is as long as its shape says', () => {
   for (const id of [0, 9, 10, 9_999_999]) expect(JSON.stringify(payload(id))).toHaveLength(256);
-  expect(JSON.stringify(regionalPayload(123, 4))).toHaveLength(256);
+  expect(JSON.stringify(payloadsOf({ ...STANDARD, routing: 'content', queues: 10 })(123))).toHaveLength(256);
+  expect(JSON.stringify(payloadsOf({ ...STANDARD, bodyBytes: 16_384 })(123))).toHaveLength(16_384);
 });
 
-test('a missing, repeated or changed message fails the run', () => {
+test('a repeated or changed message fails the run, and a missing one keeps it from ending', async () => {
   const arrivals = new Arrivals(2);
   arrivals.add(payload(0));
-  expect(() => arrivals.checkComplete()).toThrow('Message 1 never arrived');
+  const state = () => Promise.race([arrivals.complete.then(() => 'complete'), nextTurn('waiting')]);
   expect(() => arrivals.add(payload(0))).toThrow('twice');
   expect(() => arrivals.add({ id: 1, text: '' })).toThrow('changed');
+  expect(await state()).toBe('waiting');
+  arrivals.add(payload(1));
+  expect(await state()).toBe('complete');
 });
 
 test('the report gives medians, ranges and their ratio', () => {
@@ -44,7 +51,12 @@ test('a peer that is not installed is named and skipped', async () => {
 });
 
 test.each([
-  ['filtered', 'filtered / unfiltered'],
+  ['filtered', 'messages/s'],
+  ['five-queues', 'messages/s'],
+  ['many-clients', 'messages/s'],
+  ['many-queues', 'messages/s'],
+  ['deep-drain', 'messages/s'],
+  ['half-peak', 'p99 ms'],
   ['unmatched', 'behind / none'],
   ['view', 'join large / small'],
   ['overhead', 'extra bytes a message, distinct priorities'],

@@ -2,11 +2,12 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
-import { scenarios, systems } from './catalog.ts';
+import { peerScenarios, scenarios, systems } from './catalog.ts';
 import { formatNumber, report } from './report.ts';
 import type { Scenario, Trial } from './scenarios/scenario.ts';
 import { killOwned, type ServerProcess } from './server-process.ts';
-import type { System } from './systems/system.ts';
+import { STANDARD } from './shape.ts';
+import type { Setup, System } from './systems/system.ts';
 import type { Figures } from './workloads.ts';
 
 interface Flags {
@@ -34,13 +35,13 @@ async function runOnce(
     servers.push(server);
     return server;
   }
-  const start = (config?: string) => launch(() => trial.system.start(directory, config));
+  const start = (setup?: Partial<Setup>) => launch(() => trial.system.start({ directory, shape: STANDARD, ...setup }));
   async function reset(): Promise<void> {
     await Promise.all(servers.splice(0).map((server) => server.kill()));
     rmSync(directory, { recursive: true, force: true });
   }
   try {
-    return await scenario.run({ ...trial, start, launch, reset });
+    return await scenario.run({ ...trial, directory, start, launch, reset });
   } finally {
     await reset();
   }
@@ -51,6 +52,8 @@ async function runScenario(scenario: Scenario, flags: Flags, scratch: string): P
   const wanted = flags.system ?? scenario.defaults.systems;
   const unit = scenario.unit ?? 'messages of 256 bytes';
   console.log(`\n${scenario.name}: ${scenario.description}; ${formatNumber(messages)} ${unit}`);
+  const lack = scenario.missing?.();
+  if (lack) return console.log(`Skipping it: ${lack}.`);
   const present = systems.filter((system) => {
     if (wanted && !wanted.includes(system.name)) return false;
     const unable = scenario.needsExpressions && !system.hasExpressions;
@@ -88,11 +91,16 @@ async function bench(names: string[], flags: Flags): Promise<void> {
   });
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
   console.log(`Node ${process.version} on ${availableParallelism()} cores (${cpus()[0]?.model}); data in ${flags.dir}`);
-  for (const name of names) await runScenario(scenarios.find((each) => each.name === name)!, flags, scratch);
+  const chosen = names.flatMap((name) =>
+    name === 'peers' ? peerScenarios : scenarios.filter((each) => each.name === name),
+  );
+  for (const scenario of chosen) await runScenario(scenario, flags, scratch);
 }
 
 await new Command('npm run bench --')
-  .addArgument(new Argument('[scenario...]').choices(scenarios.map(({ name }) => name)).default(['standard']))
+  .addArgument(
+    new Argument('[scenario...]').choices(['peers', ...scenarios.map(({ name }) => name)]).default(['standard']),
+  )
   .option('--messages <n>', 'messages in each run', count)
   .option('--rounds <n>', 'runs of each system', count)
   .addOption(new Option('--system <name...>', 'run only these').choices(systems.map(({ name }) => name)))

@@ -1,13 +1,26 @@
 const BATCH = 100;
 const UNCONFIRMED_MAX = 1000;
 
-/** Sends the ids from 0 in order and in batches, with at most 1,000 unconfirmed. */
-export async function inBatches(count: number, send: (ids: number[]) => Promise<unknown>): Promise<void> {
+type Send = (ids: number[]) => Promise<unknown>;
+
+export function idsFrom(first: number, count: number): number[] {
+  const ids: number[] = [];
+  for (let id = first; id < first + count; id++) ids.push(id);
+  return ids;
+}
+
+/** Sends the ids from 0 in order and in batches, with at most 1,000 unconfirmed among all the senders. */
+export async function inBatches(count: number, ...senders: Send[]): Promise<void> {
+  const lanes = Math.max(senders.length, UNCONFIRMED_MAX / BATCH);
   let next = 0;
-  async function lane(): Promise<void> {
-    while (next < count) await send(Array.from({ length: Math.min(BATCH, count - next) }, () => next++));
+  async function lane(send: Send): Promise<void> {
+    while (next < count) {
+      const ids = idsFrom(next, Math.min(UNCONFIRMED_MAX / lanes, count - next));
+      next += ids.length;
+      await send(ids);
+    }
   }
-  await Promise.all(Array.from({ length: UNCONFIRMED_MAX / BATCH }, lane));
+  await Promise.all(idsFrom(0, lanes).map((index) => lane(senders[index % senders.length]!)));
 }
 
 /** As `inBatches`, for a client that batches by itself. */

@@ -1,43 +1,37 @@
-const PAYLOAD_BYTES = 256;
+import { type Shape, STANDARD } from './shape.ts';
 
 export interface Payload {
   id: number;
+  region?: string;
   text: string;
 }
 
 const FRAMING_BYTES = JSON.stringify({ id: 0, text: '' }).length - 1;
-const TEXT_BY_DIGITS = Array.from({ length: 17 }, (_, digits) => 'x'.repeat(PAYLOAD_BYTES - FRAMING_BYTES - digits));
+const REGION_BYTES = '"region":"r0",'.length;
+const REGIONS = Array.from({ length: 10 }, (_, digit) => `r${digit}`);
 
-/** A message whose JSON is exactly 256 bytes. */
-export function payload(id: number): Payload {
-  return { id, text: TEXT_BY_DIGITS[String(id).length]! };
+/** Gives the text that, with an id, takes this many bytes. */
+function padding(bytes: number): (id: number) => string {
+  const byDigits = Array.from({ length: 17 }, (_, digits) => 'x'.repeat(bytes - FRAMING_BYTES - digits));
+  return (id) => {
+    let digits = 1;
+    for (let limit = 10; id >= limit; limit *= 10) digits++;
+    return byDigits[digits]!;
+  };
 }
 
-const REGION_BYTES = '"region":"r0",'.length;
+const regionalText = padding(STANDARD.bodyBytes - REGION_BYTES);
 
 /** As `payload`, with a field to filter on. `region` is one digit. */
-export function regionalPayload(id: number, region: number): Payload & { region: string } {
-  return { id, region: `r${region}`, text: payload(id).text.slice(REGION_BYTES) };
+export function regionalPayload(id: number, region: number): Payload {
+  return { id, region: REGIONS[region]!, text: regionalText(id) };
 }
 
-/** Checks that each of `count` messages arrives intact, and once. */
-export class Arrivals {
-  readonly #seen: Uint8Array;
-  readonly #make: (id: number) => Payload;
-
-  constructor(count: number, make = payload) {
-    this.#make = make;
-    this.#seen = new Uint8Array(count);
-  }
-
-  add({ id, text }: Payload): void {
-    if (this.#seen[id] !== 0) throw new Error(`Message ${id} arrived twice, or was never published.`);
-    if (text !== this.#make(id).text) throw new Error(`Message ${id} arrived changed.`);
-    this.#seen[id] = 1;
-  }
-
-  checkComplete(): void {
-    const missing = this.#seen.indexOf(0);
-    if (missing >= 0) throw new Error(`Message ${missing} never arrived.`);
-  }
+/** Makes messages whose JSON is exactly as long as the shape says. */
+export function payloadsOf({ routing, queues, bodyBytes }: Shape): (id: number) => Payload {
+  if (routing === 'content') return (id) => regionalPayload(id, id % queues);
+  const text = padding(bodyBytes);
+  return (id) => ({ id, text: text(id) });
 }
+
+export const payload = payloadsOf(STANDARD);

@@ -2,11 +2,12 @@ import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import type { ContentWorkloadName } from './content-workloads.ts';
 import { owned, type ServerProcess } from './server-process.ts';
+import { STANDARD } from './shape.ts';
 import type { System } from './systems/system.ts';
-import type { Figures, WorkloadName } from './workloads.ts';
+import type { Figures, Task, WorkloadName } from './workloads.ts';
 
 const CLIENT = fileURLToPath(new URL('client-main.js', import.meta.url));
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = 120_000;
 const PATIENCE_MS_PER_MESSAGE = 2;
 
 /** Runs a workload in a new process, so that no run inherits another's heap or compiled code. */
@@ -15,9 +16,10 @@ export function runClient(
   server: Pick<ServerProcess, 'address'>,
   workload: WorkloadName | ContentWorkloadName | 'bareStream',
   messages: number,
-  stored = 0,
+  { shape = STANDARD, stored = 0, perSecond }: Partial<Task> = {},
 ): Promise<Figures> {
-  const args = [CLIENT, system.name, server.address, workload, String(messages), String(stored)];
+  const task: Task = { messages, shape, stored, perSecond };
+  const args = [CLIENT, system.name, server.address, workload, JSON.stringify(task)];
   const timeout = Math.min(PATIENCE_MS + (messages + stored) * PATIENCE_MS_PER_MESSAGE, 2 ** 31 - 1);
   return new Promise((resolve, reject) => {
     const child = execFile(process.execPath, args, { timeout }, (error, stdout, stderr) => {

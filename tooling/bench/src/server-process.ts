@@ -22,14 +22,22 @@ export function killOwned(): void {
   for (const child of children) child.kill('SIGKILL');
 }
 
+/** The command line that has strace hold up each of a program's syncs. The program keeps the child's process id. */
+function withSlowSync(command: string[], delayMs: number): string[] {
+  const calls = 'fsync,fdatasync';
+  const rules = ['-e', `trace=${calls}`, '-e', `inject=${calls}:delay_exit=${delayMs * 1000}`];
+  return ['strace', '-D', '-f', '--seccomp-bpf', '-qq', '-o', '/dev/null', ...rules, ...command];
+}
+
 /** Starts a server, and waits until `findAddress` finds in its output where it listens. */
 export async function startServerProcess(
   program: string,
   args: string[],
   findAddress: (output: string) => string | undefined,
-  env = process.env,
+  { env = process.env, syncDelayMs }: { env?: NodeJS.ProcessEnv; syncDelayMs?: number } = {},
 ): Promise<ServerProcess> {
-  const child = owned(spawn(program, args, { env, stdio: ['ignore', 'pipe', 'pipe'] }));
+  const [file, ...rest] = syncDelayMs ? withSlowSync([program, ...args], syncDelayMs) : [program, ...args];
+  const child = owned(spawn(file!, rest, { env, stdio: ['ignore', 'pipe', 'pipe'] }));
   const closed = new Promise((resolve) => child.once('close', resolve));
   let output = '';
   const address = await new Promise<string>((resolve, reject) => {

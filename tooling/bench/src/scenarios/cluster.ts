@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { connect } from '@millrace/client';
 import { findNats, startNatsCluster } from '../nats-cluster.ts';
 import { runClient } from '../run-client.ts';
+import { QUEUE } from '../shape.ts';
 import { serve } from '../systems/millrace.ts';
-import { QUEUE } from '../systems/system.ts';
 import type { Scenario, Trial } from './scenario.ts';
 
 const NAMES = ['a', 'b', 'c'];

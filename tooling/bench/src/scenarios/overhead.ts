@@ -1,5 +1,5 @@
 import { runClient } from '../run-client.ts';
-import { QUEUE } from '../systems/system.ts';
+import { QUEUE } from '../shape.ts';
 import type { Figures } from '../workloads.ts';
 import type { Scenario } from './scenario.ts';
 
@@ -33,7 +33,7 @@ export const overhead: Scenario = {
     if (process.platform !== 'linux') throw new Error('The overhead scenario reads /proc, so it needs Linux.');
 
     async function residentMiB(workload: 'fill' | 'fillDelayed', firstId?: number, levels?: number): Promise<number> {
-      const server = await start(config(levels));
+      const server = await start({ config: config(levels) });
       await runClient(system, server, workload, messages);
       const { nowMiB } = await server.memory();
       const { id } = await runClient(system, server, 'firstAvailable', 1);

@@ -1,5 +1,5 @@
 import type { ServerProcess } from '../server-process.ts';
-import type { System } from '../systems/system.ts';
+import type { Setup, System } from '../systems/system.ts';
 import type { Figures } from '../workloads.ts';
 
 export interface Trial {
@@ -7,8 +7,9 @@ export interface Trial {
   messages: number;
   /** From 1. */
   round: number;
-  /** Every server that it gives shares one directory, and is killed afterwards. `config` is an AMPSConfig's text. */
-  start(config?: string): Promise<ServerProcess>;
+  directory: string;
+  /** Every server that it gives shares the directory, and is killed afterwards. */
+  start(setup?: Partial<Setup>): Promise<ServerProcess>;
   /** As `start`, for a server that the scenario starts in its own way. */
   launch(start: (directory: string) => Promise<ServerProcess>): Promise<ServerProcess>;
   /** Kills the servers and empties their directory. */
@@ -24,6 +25,8 @@ export interface Scenario {
   /** Whether each system gets only its `share` of the default size. */
   usesShares?: boolean;
   needsExpressions?: boolean;
+  /** Why it cannot run here, if it cannot. */
+  missing?(): string | undefined;
   run(trial: Trial): Promise<Figures>;
 }
 

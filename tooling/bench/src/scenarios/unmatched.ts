@@ -11,7 +11,7 @@ export const unmatched: Scenario = {
   async run(trial) {
     const { system, messages } = trial;
     const [clear, behind] = await compare(trial, [0, messages], (server, waiting) =>
-      runClient(system, server, 'behindUnmatched', Math.ceil(messages / 5), waiting),
+      runClient(system, server, 'behindUnmatched', Math.ceil(messages / 5), { stored: waiting }),
     );
     return {
       'messages/s with none in front': clear.rate!,

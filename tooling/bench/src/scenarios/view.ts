@@ -46,9 +46,9 @@ export const view: Scenario = {
     const { system, messages: rows } = trial;
     const fewerRows = Math.ceil(rows / 10);
     const [small, large] = await compare(
-      { ...trial, start: () => trial.start(CONFIG) },
+      { ...trial, start: () => trial.start({ config: CONFIG }) },
       [fewerRows, rows],
-      (server, stored) => runClient(system, server, 'updateViews', rows, stored),
+      (server, stored) => runClient(system, server, 'updateViews', rows, { stored }),
     );
     const costs = (kind: string, figure: string): Figures => ({
       [`${kind} µs at ${formatNumber(fewerRows)} rows`]: small[figure]!,

@@ -1,42 +1,51 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Payload } from '../payload.ts';
-import { redis } from './redis.ts';
-import { BACKLOG, QUEUE, type System } from './system.ts';
+import { queueNames } from '../shape.ts';
+import { redis, startRedis } from './redis.ts';
+import type { System } from './system.ts';
 
 export const bullmq: System = {
   ...redis,
   name: 'bullmq',
-  share: 0.05,
+  share: 0.025,
+  start: startRedis,
 
-  async connect(address) {
-    const { Queue, Worker } = await import('bullmq');
-    const { hostname, port } = new URL(address);
-    const connection = { host: hostname, port: Number(port) };
-    const queue = new Queue<Payload>(QUEUE, { connection, defaultJobOptions: { removeOnComplete: true } });
-    await queue.waitUntilReady();
-    let worker: InstanceType<typeof Worker<Payload>> | undefined;
+  async connect(address, shape) {
+    const [{ Queue, Worker }, { Redis }] = await Promise.all([import('bullmq'), import('ioredis')]);
+    const connection = new Redis(address, { maxRetriesPerRequest: null }).setMaxListeners(0);
+    const names = queueNames(shape);
+    const queues = names.map((name) => new Queue(name, { connection, defaultJobOptions: { removeOnComplete: true } }));
+    await Promise.all(queues.map((queue) => queue.waitUntilReady()));
+    let unsettled = 0;
     return {
-      publish: (payloads) => queue.addBulk(payloads.map((data) => ({ name: QUEUE, data }))),
-
-      async consume(count, receive) {
-        const started = new Worker<Payload>(QUEUE, async (job) => receive(job.data), {
-          connection,
-          concurrency: BACKLOG,
-        });
-        worker = started;
-        const done = new Promise<void>((resolve, reject) => {
-          let completed = 0;
-          started.on('completed', () => {
-            if (++completed === count) resolve();
-          });
-          started.on('failed', (_job, error) => reject(error)).on('error', reject);
-        });
-        await started.waitUntilReady();
-        return { done };
+      publish(payloads) {
+        const jobs = new Map<number, { name: string; data: Payload }[]>();
+        for (const data of payloads) {
+          for (const queue of shape.routing === 'copy' ? names.keys() : [data.id % names.length]) {
+            if (!jobs.has(queue)) jobs.set(queue, []);
+            jobs.get(queue)!.push({ name: 'job', data });
+          }
+        }
+        return Promise.all(Array.from(jobs, ([queue, bulk]) => queues[queue]!.addBulk(bulk)));
       },
 
-      async close() {
-        await worker?.close();
-        await queue.close();
+      consume: (indexes, receive) =>
+        Promise.all(
+          indexes.map((queue) => {
+            const handle = async ({ data }: { data: Payload }): Promise<void> => {
+              unsettled++;
+              receive(data, queue);
+            };
+            return new Worker<Payload>(names[queue]!, handle, { connection, concurrency: shape.backlog })
+              .on('completed', () => void unsettled--)
+              .on('failed', (_job, error) => void Promise.reject(error))
+              .on('error', (error) => void Promise.reject(error))
+              .waitUntilReady();
+          }),
+        ),
+
+      async settle() {
+        while (unsettled > 0) await nextTurn();
       },
     };
   },

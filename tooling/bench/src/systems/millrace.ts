@@ -1,21 +1,42 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type Client, connect, type QueueMessage } from '@millrace/client';
+import { connect } from '@millrace/client';
 import type { Payload } from '../payload.ts';
 import { type ServerProcess, startServerProcess } from '../server-process.ts';
-import { BACKLOG, QUEUE, type System } from './system.ts';
+import { QUEUE, queueNames, type Shape, TOPIC } from '../shape.ts';
+import type { System } from './system.ts';
 
 // Relative to the bundle in dist/.
 const COMMAND = fileURLToPath(new URL('../../../apps/server/bin/millrace.js', import.meta.url));
 
-export function serve(journalDirectory: string, args: string[]): Promise<ServerProcess> {
+export function serve(journalDirectory: string, args: string[], syncDelayMs?: number): Promise<ServerProcess> {
   const flags = ['--data', journalDirectory, '--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
   return startServerProcess(
     process.execPath,
     [COMMAND, 'serve', ...args, ...flags],
     (output) => /listening on (\S+)\n/.exec(output)?.[1],
+    { syncDelayMs },
   );
+}
+
+function copyingConfig(shape: Shape): string {
+  const type = '<MessageType>json</MessageType>';
+  const queues = queueNames(shape).map(
+    (name) => `<Queue>
+      <Name>${name}</Name>${type}<UnderlyingTopic>${TOPIC}</UnderlyingTopic>
+      <MaxPerSubscriptionBacklog>${shape.backlog}</MaxPerSubscriptionBacklog>
+    </Queue>`,
+  );
+  return `<AMPSConfig>
+    <TransactionLog><Topic><Name>${TOPIC}</Name>${type}</Topic></TransactionLog>
+    <SOW>${queues.join('')}</SOW>
+  </AMPSConfig>`;
+}
+
+/** Filtered consumers all name the one queue. */
+function namesOf(shape: Shape): string[] {
+  return queueNames(shape).map((name) => (shape.routing === 'content' ? QUEUE : name));
 }
 
 export const millrace: System = {
@@ -25,41 +46,33 @@ export const millrace: System = {
   syncsFirst: true,
   missing: () => undefined,
 
-  start(directory, config) {
+  start({ directory, shape, syncDelayMs, config = shape.routing === 'copy' ? copyingConfig(shape) : undefined }) {
     const file = join(directory, 'millrace.xml');
     if (config) writeFileSync(file, config);
-    return serve(join(directory, 'journal'), config ? [file] : ['--queue', QUEUE]);
+    const args = config ? [file] : [...new Set(namesOf(shape))].flatMap((name) => ['--queue', name]);
+    return serve(join(directory, 'journal'), args, syncDelayMs);
   },
 
-  async connect(address) {
+  async connect(address, shape) {
     const client = await connect(address);
+    client.on('error', (error) => void Promise.reject(error));
+    const names = namesOf(shape);
+    const targets = shape.routing === 'copy' ? [TOPIC] : names;
     return {
-      publish: (payloads) => Promise.all(payloads.map((payload) => client.publish(QUEUE, payload))),
+      // One connection's publishes are confirmed in order.
+      publish: (payloads) => payloads.map((each) => client.publish(targets[each.id % targets.length]!, each)).at(-1)!,
 
-      async consume(count, receive) {
-        const subscription = await client.subscribe<Payload>(QUEUE, { maxBacklog: BACKLOG });
-        return { done: drain(client, subscription, count, receive) };
-      },
+      consume: (queues, receive) =>
+        Promise.all(
+          queues.map((queue) =>
+            client.consume<Payload>(names[queue]!, (message) => receive(message.data, queue), {
+              maxBacklog: shape.backlog,
+              ...(shape.routing === 'content' && { filter: `/region = 'r${queue}'` }),
+            }),
+          ),
+        ),
 
-      close: () => client.close(),
+      settle: () => client.flush(),
     };
   },
 };
-
-/** Resolves when `count` messages are decoded and their acks confirmed. */
-export async function drain(
-  client: Client,
-  deliveries: AsyncIterable<QueueMessage<Payload>>,
-  count: number,
-  receive: (payload: Payload) => void,
-): Promise<void> {
-  let received = 0;
-  for await (const message of deliveries) {
-    receive(message.data);
-    const acked = message.ack();
-    if (++received < count) continue;
-    const { status } = await acked;
-    if (status !== 'done') throw new Error(`The last ack ended as "${status}".`);
-    return client.flush();
-  }
-}

@@ -4,12 +4,16 @@ import { AckPolicy, jetstream, jetstreamManager, RetentionPolicy, StorageType } 
 import { connect, createInbox, type NatsConnection } from '@nats-io/transport-node';
 import { findNats } from '../nats-cluster.ts';
 import { startServerProcess } from '../server-process.ts';
-import { BACKLOG, type Connection, QUEUE, type System } from './system.ts';
+import { queueNames, type Shape, TOPIC } from '../shape.ts';
+import type { Connection, System } from './system.ts';
 
-const CONSUMER = 'workers';
+/** Copies are consumers of one stream. Other queues are streams. Each consumer has its queue's name. */
+function streamsOf(shape: Shape): string[] {
+  return queueNames(shape).map((name) => (shape.routing === 'copy' ? TOPIC : name));
+}
 
 /** Publishes with a shared reply subscription, since `js.publish` spends a timer and a promise on each message. */
-function pipelinedPublisher(client: NatsConnection): Connection['publish'] {
+function pipelinedPublisher(client: NatsConnection, streams: string[]): Connection['publish'] {
   const inbox = createInbox();
   const batches = new Map<string, { unconfirmed: number; resolve(): void }>();
   let sent = 0;
@@ -27,14 +31,14 @@ function pipelinedPublisher(client: NatsConnection): Connection['publish'] {
     new Promise<void>((resolve) => {
       const reply = `${inbox}.${sent++}`;
       batches.set(reply, { unconfirmed: payloads.length, resolve });
-      for (const payload of payloads) client.publish(QUEUE, JSON.stringify(payload), { reply });
+      for (const each of payloads) client.publish(streams[each.id % streams.length]!, JSON.stringify(each), { reply });
     });
 }
 
 export const nats: System = {
   name: 'nats',
   hasExpressions: false,
-  share: 0.4,
+  share: 0.2,
   syncsFirst: false,
 
   missing() {
@@ -46,42 +50,54 @@ export const nats: System = {
     }
   },
 
-  async start(directory) {
+  async start({ directory, shape, syncDelayMs }) {
     const config = join(directory, 'nats.conf');
     writeFileSync(config, `listen: "127.0.0.1:-1"\njetstream { store_dir: ${JSON.stringify(directory)} }\n`);
-    const server = await startServerProcess(findNats().program, ['--config', config], (output) =>
-      output.includes('Server is ready') ? /client connections on (\S+)\n/.exec(output)?.[1] : undefined,
+    const server = await startServerProcess(
+      findNats().program,
+      ['--config', config],
+      (output) => (output.includes('Server is ready') ? /client connections on (\S+)\n/.exec(output)?.[1] : undefined),
+      { syncDelayMs },
     );
     const client = await connect({ servers: server.address });
-    const { streams, consumers } = await jetstreamManager(client);
-    await streams.add({ name: QUEUE, retention: RetentionPolicy.Workqueue, storage: StorageType.File });
-    await consumers.add(QUEUE, { durable_name: CONSUMER, ack_policy: AckPolicy.Explicit, max_ack_pending: BACKLOG });
+    const manager = await jetstreamManager(client);
+    const retention = shape.routing === 'copy' ? RetentionPolicy.Interest : RetentionPolicy.Workqueue;
+    const pending = shape.backlog * (shape.queues === 1 ? shape.consumers : 1);
+    const streams = streamsOf(shape);
+    for (const [index, name] of queueNames(shape).entries()) {
+      const stream = streams[index]!;
+      await manager.streams.add({ name: stream, retention, storage: StorageType.File });
+      await manager.consumers.add(stream, {
+        durable_name: name,
+        ack_policy: AckPolicy.Explicit,
+        max_ack_pending: pending,
+      });
+    }
     await client.close();
     return server;
   },
 
-  async connect(address) {
+  async connect(address, shape) {
     const client = await connect({ servers: address });
+    const [streams, names] = [streamsOf(shape), queueNames(shape)];
     return {
-      publish: pipelinedPublisher(client),
+      publish: pipelinedPublisher(client, streams),
 
-      async consume(count, receive) {
-        const consumer = await jetstream(client).consumers.get(QUEUE, CONSUMER);
-        const deliveries = await consumer.consume({ max_messages: BACKLOG });
-        async function drain(): Promise<void> {
-          let received = 0;
-          for await (const message of deliveries) {
-            receive(message.json());
-            if (++received < count) message.ack();
-            else if (await message.ackAck()) return;
-            else break;
-          }
-          throw new Error('The last ack was not confirmed.');
+      async consume(queues, receive) {
+        for (const queue of queues) {
+          const consumer = await jetstream(client).consumers.get(streams[queue]!, names[queue]);
+          await consumer.consume({
+            max_messages: shape.backlog,
+            callback(message) {
+              receive(message.json(), queue);
+              message.ack();
+            },
+          });
         }
-        return { done: drain() };
       },
 
-      close: () => client.close(),
+      // These acks ask for no reply, so a round trip stands in.
+      settle: () => client.flush(),
     };
   },
 };

@@ -1,8 +1,10 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { ConsumeMessage } from 'amqplib';
 import { freePort } from '../free-port.ts';
 import { startServerProcess } from '../server-process.ts';
-import { BACKLOG, QUEUE, type System } from './system.ts';
+import { queueNames, TOPIC } from '../shape.ts';
+import type { System } from './system.ts';
 
 // The command on the PATH is a wrapper that insists on the system's own user and directories.
 const COMMAND = '/usr/lib/rabbitmq/bin/rabbitmq-server';
@@ -37,11 +39,11 @@ async function environment(directory: string, amqpPort: number, epmdPort: string
 export const rabbitmq: System = {
   name: 'rabbitmq',
   hasExpressions: false,
-  share: 0.16,
+  share: 0.08,
   syncsFirst: true,
   missing: () => (existsSync(COMMAND) ? undefined : `${COMMAND} is not installed`),
 
-  async start(directory) {
+  async start({ directory, shape, syncDelayMs }) {
     const epmdPort = String(await freePort());
     const epmd = await startServerProcess('epmd', ['-d', '-address', '127.0.0.1', '-port', epmdPort], (output) =>
       output.includes('epmd running') ? epmdPort : undefined,
@@ -51,42 +53,55 @@ export const rabbitmq: System = {
       COMMAND,
       [],
       (output) => (/completed with \d+ plugins/.test(output) ? `amqp://127.0.0.1:${port}` : undefined),
-      await environment(directory, port, epmdPort),
+      { env: await environment(directory, port, epmdPort), syncDelayMs },
     );
+    const client = await (await import('amqplib')).connect(server.address);
+    const channel = await client.createChannel();
+    await channel.assertExchange(TOPIC, 'fanout');
+    for (const name of queueNames(shape)) {
+      await channel.assertQueue(name, { durable: true, arguments: { 'x-queue-type': 'quorum' } });
+      if (shape.routing === 'copy') await channel.bindQueue(name, TOPIC, '');
+    }
+    await client.close();
     return { ...server, kill: () => server.kill().then(epmd.kill) };
   },
 
-  async connect(address) {
-    const { connect } = await import('amqplib');
-    const client = await connect(address, { noDelay: true });
+  async connect(address, shape) {
+    const client = await (await import('amqplib')).connect(address, { noDelay: true });
     const channel = await client.createConfirmChannel();
-    const declare = () => channel.assertQueue(QUEUE, { durable: true, arguments: { 'x-queue-type': 'quorum' } });
-    await declare();
-    const send = (body: Buffer) =>
+    const names = queueNames(shape);
+    const exchange = shape.routing === 'copy' ? TOPIC : '';
+    const send = (queue: string, body: Buffer) =>
       new Promise<void>((resolve, reject) => {
-        channel.sendToQueue(QUEUE, body, { persistent: true }, (error) => (error ? reject(error) : resolve()));
+        channel.publish(exchange, queue, body, { persistent: true }, (error) => (error ? reject(error) : resolve()));
       });
+    let unacked: ConsumeMessage[] = [];
+    function ackAll(): void {
+      if (unacked.length > 0) channel.ack(unacked.at(-1)!, true);
+      unacked = [];
+    }
     return {
-      publish: (payloads) => Promise.all(payloads.map((payload) => send(Buffer.from(JSON.stringify(payload))))),
+      publish: (payloads) =>
+        Promise.all(payloads.map((each) => send(names[each.id % names.length]!, Buffer.from(JSON.stringify(each))))),
 
-      async consume(count, receive) {
-        await channel.prefetch(BACKLOG);
-        let received = 0;
-        let finish: (confirmed: Promise<unknown>) => void;
-        const finished = new Promise((resolve) => {
-          finish = resolve;
-        });
-        await channel.consume(QUEUE, (message) => {
-          if (!message) throw new Error('RabbitMQ cancelled the consumer.');
-          receive(JSON.parse(message.content.toString()));
-          if (++received % ACK_BATCH === 0 || received === count) channel.ack(message, true);
-          // AMQP confirms no ack, so a round trip on the same channel stands in.
-          if (received === count) finish(declare());
-        });
-        return { done: finished.then(() => undefined) };
+      async consume(queues, receive) {
+        await channel.prefetch(shape.backlog);
+        for (const queue of queues) {
+          await channel.consume(names[queue]!, (message) => {
+            if (!message) throw new Error('RabbitMQ cancelled the consumer.');
+            receive(JSON.parse(message.content.toString()), queue);
+            const count = unacked.push(message);
+            if (count === Math.min(ACK_BATCH, shape.backlog)) ackAll();
+            else if (count === 1) setImmediate(ackAll);
+          });
+        }
       },
 
-      close: () => client.close(),
+      // AMQP confirms no ack, so a round trip on the same channel stands in.
+      settle() {
+        ackAll();
+        return channel.checkQueue(names[0]!);
+      },
     };
   },
 };

@@ -1,29 +1,39 @@
 import type { Payload } from '../payload.ts';
 import type { ServerProcess } from '../server-process.ts';
+import type { Shape } from '../shape.ts';
 
-export const QUEUE = 'bench';
-export const BACKLOG = 1000;
+export interface Setup {
+  /** It may hold an earlier process's data. */
+  directory: string;
+  shape: Shape;
+  /** The text of an AMPSConfig, in place of what the shape calls for. Only for a system that `hasExpressions`. */
+  config?: string;
+  /** Added to each of the server's syncs. */
+  syncDelayMs?: number;
+}
 
 /** A queue server, and the best way to use it from Node. */
 export interface System {
   name: string;
-  /** Whether the server itself can filter and aggregate. Only such a system is given a `config`. */
+  /** Whether the server itself can filter and aggregate. */
   hasExpressions: boolean;
-  /** The part of `standard`'s default size that it is given, so that a slow system's round takes no longer. */
+  /** The part of a scenario's default size that it is given, so that a slow system's round takes no longer. */
   share: number;
   /** Whether a message is on disk before its publish is confirmed. */
   syncsFirst: boolean;
   /** Why it cannot run here, if it cannot. */
   missing(): string | undefined;
-  /** Resolves when it serves. The directory may hold an earlier process's data. */
-  start(directory: string, config?: string): Promise<ServerProcess>;
-  connect(address: string): Promise<Connection>;
+  /** Resolves when it serves the shape's queues. */
+  start(setup: Setup): Promise<ServerProcess>;
+  connect(address: string, shape: Shape): Promise<Connection>;
 }
 
+/** A failure is left unhandled, which ends the client process and so the run. */
 export interface Connection {
   /** Resolves once the server has confirmed all. */
   publish(payloads: Payload[]): Promise<unknown>;
-  /** Resolves once subscribed. `done` resolves when `count` messages are decoded and their acks confirmed. */
-  consume(count: number, receive: (payload: Payload) => void): Promise<{ done: Promise<void> }>;
-  close(): Promise<void>;
+  /** Decodes and acks what these queues give. Resolves once subscribed. */
+  consume(queues: number[], receive: (payload: Payload, queue: number) => void): Promise<unknown>;
+  /** Resolves once the server has confirmed the acks of all that has been received. */
+  settle(): Promise<unknown>;
 }

@@ -3,13 +3,14 @@ import { isIP } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { type ErrorCode, errorMessage, MillraceError } from '@millrace/protocol';
-import { connect, credsAuthenticator, type NatsConnection, type NodeConnectionOptions } from '@nats-io/transport-node';
+import { credsAuthenticator, type NodeConnectionOptions } from '@nats-io/transport-node';
 import type { NatsOptions } from './member.ts';
+import { NatsNodes } from './nats-nodes.ts';
 
 const CONNECT_MS_MAX = 5000;
 
 /** Once made, the connection moves to another server whenever its own stalls, and never gives up. */
-export async function connectNats(options: NatsOptions, name: string): Promise<NatsConnection> {
+export async function connectNats(options: NatsOptions, name: string): Promise<NatsNodes> {
   const { servers, user, password, token, credentialsFile, tls } = options;
   const settings: NodeConnectionOptions = {
     servers,
@@ -48,7 +49,7 @@ export async function connectNats(options: NatsOptions, name: string): Promise<N
   const where = servers.map((server) => server.replace(/[^/]*@/, '')).join(', ');
   for (const deadlineMs = performance.now() + CONNECT_MS_MAX; ; await sleep(250)) {
     try {
-      return await connect(settings);
+      return await NatsNodes.connect(settings);
     } catch (cause) {
       const why = errorMessage(cause);
       const refusal = explainRefusal(why, options);

@@ -19,6 +19,8 @@ const JITTER_TICKS = 4;
 const DONOR_TICKS_MAX = 120;
 const GET_ENTRIES_MAX = 64;
 const DOUBT_TRIES_MAX = 50;
+/** How often in a row, a tick or more apart, the stream must show a loss before that is believed. */
+const LOSS_SIGHTINGS_MIN = 32;
 
 export function leadEntry({ term, counter }: Cursor, incarnation: string, position: number): Entry {
   const action: Action = { kind: 'lead', incarnation, replaces: { term, counter } };
@@ -39,6 +41,7 @@ export class Follower {
   #heard: Cursor;
   /** Set from an entry that contradicts what was read before it, until some NATS node gives entries that agree. */
   #doubt: { seq: number; tries: number } | undefined;
+  #lossSightings = 0;
   #tail: Tail | undefined;
   #silentTicks = 0;
   /** Set while the stream alone cannot bring the journal up to date. */
@@ -142,7 +145,8 @@ export class Follower {
     if (isFar && this.#tail) return 'behind';
     // What a consumer gave, and nothing has vouched for yet, is no ground to lead on.
     this.#reading.rewind();
-    if (lastSeq < this.#cursor.seq) await this.#confirmLoss();
+    const behind = `ends at sequence ${lastSeq}, and is behind this instance's journal`;
+    if (lastSeq < this.#cursor.seq) throw this.#sightLoss(behind);
     if (firstSeq > this.#cursor.seq + 1) {
       this.#lack = { seq: firstSeq - 1, position: 0 };
       this.#silentTicks = 0;
@@ -151,33 +155,26 @@ export class Follower {
     while (this.#cursor.seq < untilSeq) {
       const seq = this.#cursor.seq + 1;
       const entry = await this.#stream.get(seq);
-      if (!entry && (await this.#stream.state()).first_seq <= seq) throw this.#damage(`has a gap at sequence ${seq}`);
+      if (!entry && (await this.#stream.state()).first_seq <= seq)
+        throw this.#sightLoss(`has a gap at sequence ${seq}`);
       if (!entry || !(await this.#take(entry))) return 'stopped';
     }
     if (isFar) return 'behind';
-    if (this.#replica.journal.end > this.#cursor.position) await this.#confirmLoss();
+    if (this.#replica.journal.end > this.#cursor.position) throw this.#sightLoss(behind);
+    this.#lossSightings = 0;
     return 'current';
   }
 
   /** The silence ends when the last valid entry is another than before. Reading one again is no sign of life. */
   #listen(): void {
     const { term, counter } = this.#cursor;
-    if (term !== this.#heard.term || counter !== this.#heard.counter) {
-      this.#silentTicks = 0;
-      this.#stream.noteGrowth();
-    }
+    if (term !== this.#heard.term || counter !== this.#heard.counter) this.#silentTicks = this.#lossSightings = 0;
     this.#heard = this.#cursor;
   }
 
-  /** A node that has only just been elected, or deposed, may show an old state. So it is asked again. */
-  async #confirmLoss(): Promise<never> {
-    await sleep(2000, undefined, { signal: this.#signal });
-    const { last_seq: lastSeq } = await this.#stream.state();
-    const { seq, position } = this.#cursor;
-    if (lastSeq < seq || (lastSeq === seq && this.#replica.journal.end > position)) {
-      throw this.#damage(`ends at sequence ${lastSeq}, and is behind this instance's journal`);
-    }
-    throw new Error('The state of the stream was out of date.');
+  /** A NATS node that has been deposed answers from its old state until it learns of that, so one sighting may pass. */
+  #sightLoss(what: string): Error {
+    return ++this.#lossSightings < LOSS_SIGHTINGS_MIN ? new Error(`The stream ${what}.`) : this.#damage(what);
   }
 
   /** False if reading cannot go on from here. */

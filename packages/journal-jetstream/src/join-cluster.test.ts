@@ -4,12 +4,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Journal, openJournal } from '@millrace/journal';
 import { appendText, describeJournalContract, readAll } from '@millrace/journal/contract';
-import { connect, type NatsConnection } from '@nats-io/transport-node';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { advance, FIRST_CURSOR } from './cursor.ts';
 import { encodeBatches } from './entry.ts';
 import { leadEntry } from './follower.ts';
 import { joinCluster, type Member } from './index.ts';
+import { NatsNodes } from './nats-nodes.ts';
 import { Stream } from './stream.ts';
 import { Tail } from './tail.ts';
 import { natsProgram, startNats } from './testing/start-nats.ts';
@@ -18,15 +18,15 @@ if (!natsProgram) console.warn('nats-server is not installed, so the cluster tes
 
 describe.skipIf(!natsProgram)('a cluster', { timeout: 30_000 }, () => {
   let nats: Awaited<ReturnType<typeof startNats>>;
-  let connection: NatsConnection;
+  let nodes: NatsNodes;
   let root: string;
   beforeAll(async () => {
     root = mkdtempSync(join(tmpdir(), 'millrace-cluster-'));
     nats = await startNats();
-    connection = await connect({ servers: nats.url });
+    nodes = await NatsNodes.connect({ servers: nats.url });
   });
   afterAll(async () => {
-    await connection.close();
+    await nodes.connection.close();
     await nats.stop();
     rmSync(root, { recursive: true });
   });
@@ -39,7 +39,7 @@ describe.skipIf(!natsProgram)('a cluster', { timeout: 30_000 }, () => {
       onTestFinished(() => member.close());
       return member;
     };
-    return { files, enter, stream: () => Stream.open(connection, stream) };
+    return { files, enter, stream: () => Stream.open(nodes, stream) };
   }
   const texts = (journal: Journal) => readAll(journal).map(({ payload }) => Buffer.from(payload).toString());
   const commit = (journal: Journal, ...all: string[]) => {

@@ -18,9 +18,13 @@ export async function joinCluster(options: ClusterOptions): Promise<Member> {
   const replica = await Replica.open(options.journal);
   const opened: { close(): Promise<void> }[] = [replica];
   try {
-    const connection = await connectNats(nats, name);
-    opened.unshift(connection);
-    const member = new ClusterMember(await Stream.open(connection, nats.stream), replica, options);
+    const nodes = await connectNats(nats, name);
+    opened.unshift(nodes.connection);
+    const { cluster, version = '' } = nodes.connection.info ?? {};
+    if (cluster && /^2\.\d\./.test(version)) {
+      replica.notice(`NATS ${version} can lose confirmed entries after a partition or a power cut. Use 2.10 or later.`);
+    }
+    const member = new ClusterMember(await Stream.open(nodes, nats.stream), replica, options);
     opened.unshift(member);
     await member.enter();
     return member;

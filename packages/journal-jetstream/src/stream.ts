@@ -9,16 +9,14 @@ import {
   StorageType,
   type StreamState,
 } from '@nats-io/jetstream';
-import type { NatsConnection } from '@nats-io/transport-node';
+import { millis, type NatsConnection } from '@nats-io/transport-node';
 import { decodeEntry, type Entry, encodeEntry } from './entry.ts';
+import type { NatsNodes } from './nats-nodes.ts';
 
 export const REQUEST_MS_MAX = 1500;
-/**
- * A node that is cut off from the others still answers pings and reads, so a stream that has stopped growing is the only
- * sign of it. The first wait must outlast a NATS election, or members would leave sound nodes for the lost one.
- */
-const STILL_MS_MAX = 9000;
-const STILL_AGAIN_MS_MAX = 2000;
+const PROBE_MS_MAX = 500;
+/** A stream's leader hears from each sound replica every second. */
+const REPLICA_SILENCE_MS_MAX = 1400;
 /** A new NATS cluster may take half a minute to learn which of its nodes can hold a stream. */
 const OPEN_MS_MAX = 45_000;
 const BODY_BYTES_MAX = 256 * 1024;
@@ -32,9 +30,11 @@ export class Stream {
   /** Tells this stream from an earlier one of the same name. */
   readonly id: string;
   readonly bodyBytesMax: number;
-  #moveAtMs = performance.now() + STILL_MS_MAX;
+  readonly #nodes: NatsNodes;
 
-  private constructor(connection: NatsConnection, manager: JetStreamManager, name: string, id: string) {
+  private constructor(nodes: NatsNodes, manager: JetStreamManager, name: string, id: string) {
+    const { connection } = nodes;
+    this.#nodes = nodes;
     this.connection = connection;
     this.manager = manager;
     this.name = name;
@@ -43,7 +43,8 @@ export class Stream {
   }
 
   /** Creates the stream if it is missing. */
-  static async open(connection: NatsConnection, name: string): Promise<Stream> {
+  static async open(nodes: NatsNodes, name: string): Promise<Stream> {
+    const { connection } = nodes;
     const manager = await jetstreamManager(connection, { checkAPI: false, timeout: REQUEST_MS_MAX });
     for (const deadlineMs = performance.now() + OPEN_MS_MAX; ; await sleep(250)) {
       try {
@@ -61,7 +62,7 @@ export class Stream {
         if (!config.subjects?.includes(`${name}.log`)) {
           throw new MillraceError('bad_config', `The stream ${name} has another use. Choose another stream name.`);
         }
-        return new Stream(connection, manager, name, config.description ?? created);
+        return new Stream(nodes, manager, name, config.description ?? created);
       } catch (cause) {
         if (cause instanceof MillraceError) throw cause;
         const isOff = connection.info && !connection.info.jetstream && !connection.info.cluster;
@@ -88,14 +89,8 @@ export class Stream {
       const reply = await this.connection.request(`${this.name}.log`, encodeEntry(entry), { timeout: REQUEST_MS_MAX });
       const { seq, error } = reply.json<{ seq: number; error?: { description: string } }>();
       if (error) throw new Error(error.description);
-      this.noteGrowth();
       return seq;
     });
-  }
-
-  /** A new entry shows that this connection's node is among a majority. */
-  noteGrowth(): void {
-    this.#moveAtMs = performance.now() + STILL_MS_MAX;
   }
 
   /** From the copy of the NATS node that leads the stream. */
@@ -111,17 +106,22 @@ export class Stream {
     if (seq > first_seq) await this.manager.streams.purge(this.name, { seq });
   }
 
-  /** A failure moves the connection to the next NATS node, once the stream has been still for too long. */
+  /** A failure starts a search for a better node. */
   async #ask<Answer>(request: () => Promise<Answer>): Promise<Answer> {
     try {
       return await request();
     } catch (error) {
-      if (performance.now() > this.#moveAtMs) {
-        this.#moveAtMs = performance.now() + STILL_AGAIN_MS_MAX;
-        this.connection.reconnect().catch(() => {});
-      }
+      if (!(error instanceof MillraceError)) void this.#nodes.search((connection) => this.#probe(connection));
       throw error;
     }
+  }
+
+  /** A node that is cut off may go on calling itself the leader, but cannot claim to have heard from a replica. */
+  async #probe(connection: NatsConnection): Promise<void> {
+    const manager = await jetstreamManager(connection, { checkAPI: false, timeout: PROBE_MS_MAX });
+    const { leader, replicas = [] } = (await manager.streams.info(this.name)).cluster ?? {};
+    const isHeard = replicas.some(({ current, active }) => current && millis(active) < REPLICA_SILENCE_MS_MAX);
+    if (replicas.length > 0 && !(leader && isHeard)) throw new Error('The stream has no majority here.');
   }
 }
 

@@ -4,13 +4,16 @@ import { openJournal } from '@millrace/journal';
 import { expect, test } from 'vitest';
 import { checkHistory } from './testing/check-history.ts';
 import { createCluster } from './testing/cluster.ts';
-import { IS_OLD_NATS, NATS_SERVER, poll, streamLeader } from './testing/nats-nodes.ts';
+import { IS_OLD_NATS, NATS_SERVER, poll, streamLeader, successorOf } from './testing/nats-nodes.ts';
 import { LOAD_QUEUES, startLoad } from './testing/recorded-load.ts';
 
 const ROUNDS = Number(process.env.FAULT_ROUNDS ?? 1);
 const RESUME_MS_MAX = 15_000;
-/** NATS 2.9 keeps a leader that still sends for about 25 s, and nothing else can depose it. */
-const DEAF_NODE = { name: 'a JetStream leader that cannot hear', resumeMsMax: IS_OLD_NATS ? 45_000 : RESUME_MS_MAX };
+/**
+ * Nothing can resume before NATS has a stream leader. It usually takes 4 to 9 s, but more after a split vote, and 2.9
+ * keeps a leader that can send but not hear for about 25 s.
+ */
+const AFTER_ELECTION_MS_MAX = 6000;
 const BOTH = { outbound: true, inbound: true };
 
 // A fault does its harm and gives the function that mends it.
@@ -81,9 +84,13 @@ const FAULTS = {
   'partitions between NATS nodes': {
     'a JetStream leader cut off': ({ streamNode }) => cut(streamNode, BOTH),
     'a JetStream leader that cannot send': ({ streamNode }) => cut(streamNode, { outbound: true }),
-    [DEAF_NODE.name]: ({ streamNode }) => cut(streamNode, { inbound: true }),
+    'a JetStream leader that cannot hear': ({ streamNode }) => cut(streamNode, { inbound: true }),
   },
 };
+
+const NODE_FAULTS = Object.values({ ...FAULTS['lost NATS nodes'], ...FAULTS['partitions between NATS nodes'] }).filter(
+  (fault) => fault !== loseMajority,
+);
 
 async function runFault(cluster, name, fault) {
   const load = await startLoad(cluster.instances);
@@ -93,16 +100,22 @@ async function runFault(cluster, name, fault) {
     await load.flowing();
     const mend = await fault({ ...roles, cluster, streamNode });
     const startedMs = performance.now();
-    await load.flowing();
-    const resumeMs = Math.round(performance.now() - startedMs);
+    const elapsedMs = () => Math.round(performance.now() - startedMs);
+    const [electionMs, resumeMs] = await Promise.all([
+      (NODE_FAULTS.includes(fault) ? successorOf(streamNode, cluster.nodes) : Promise.resolve()).then(elapsedMs),
+      load.flowing().then(elapsedMs),
+    ]);
     await mend();
     await cluster.roles();
     await load.flowing();
     const history = await load.finish();
-    console.log(`Resumed ${resumeMs} ms after ${name} (${history.publishes.length} messages)`);
+    console.log(
+      `Resumed ${resumeMs} ms after ${name} (NATS took ${electionMs} ms; ${history.publishes.length} messages)`,
+    );
     const broken = [...history.errors, ...checkHistory(history)].slice(0, 5);
-    if (resumeMs > (name === DEAF_NODE.name ? DEAF_NODE.resumeMsMax : RESUME_MS_MAX) && fault !== loseMajority)
-      broken.push(`work resumed only after ${resumeMs} ms`);
+    if (resumeMs > Math.max(RESUME_MS_MAX, electionMs + AFTER_ELECTION_MS_MAX) && fault !== loseMajority) {
+      broken.push(`work resumed only after ${resumeMs} ms, of which NATS took ${electionMs} ms`);
+    }
     return broken.map((text) => `${name}: ${text}`);
   } catch (cause) {
     const message = `After ${name}: ${cause.message}\n${cluster.logs()}`;
@@ -134,23 +147,31 @@ async function journalsOf(cluster) {
   return { end, digests };
 }
 
-test.skipIf(!NATS_SERVER).concurrent.for(Object.keys(FAULTS))(
-  'a loaded cluster keeps its promises and resumes by itself through %s',
-  { timeout: 60_000 + ROUNDS * 180_000 },
-  async (group, { onTestFinished }) => {
-    if (!Number.isInteger(ROUNDS) || ROUNDS < 1) throw new Error('Set FAULT_ROUNDS to 1 or more.');
-    const cluster = createCluster(LOAD_QUEUES);
-    onTestFinished(cluster.close);
+async function runOnNewCluster(faults) {
+  const cluster = createCluster(LOAD_QUEUES);
+  try {
     await cluster.startNodes();
     await Promise.all(cluster.instances.map((instance) => instance.start()));
     await cluster.roles();
     const broken = [];
-    for (let round = 0; round < ROUNDS; round++) {
-      for (const [name, fault] of Object.entries(FAULTS[group])) broken.push(...(await runFault(cluster, name, fault)));
-    }
+    for (const [name, fault] of faults) broken.push(...(await runFault(cluster, name, fault)));
     expect(broken).toEqual([]);
     const { end, digests } = await journalsOf(cluster);
     expect(end).toBeGreaterThan(0);
     expect(new Set(digests).size).toBe(1);
+  } finally {
+    await cluster.close();
+  }
+}
+
+test.skipIf(!NATS_SERVER).concurrent.for(Object.keys(FAULTS))(
+  'a loaded cluster keeps its promises and resumes by itself through %s',
+  { timeout: 60_000 + ROUNDS * 240_000 },
+  async (group) => {
+    if (!Number.isInteger(ROUNDS) || ROUNDS < 1) throw new Error('Set FAULT_ROUNDS to 1 or more.');
+    const faults = Array.from({ length: ROUNDS }, () => Object.entries(FAULTS[group])).flat();
+    // On NATS 2.9 a second partition may make a leader of the replica that the first left wrong.
+    const isFragile = IS_OLD_NATS && group.includes('NATS nodes');
+    for (const run of isFragile ? faults.map((fault) => [fault]) : [faults]) await runOnNewCluster(run);
   },
 );

@@ -13,7 +13,7 @@ export const NATS_SERVER = [...(process.env.PATH ?? '').split(delimiter), '/usr/
 
 if (!NATS_SERVER) process.stderr.write('Skipping the cluster tests: install nats-server to run them.\n');
 
-/** Debian 12's NATS 2.9 cannot sync each write, and does not ping a route while it is busy. */
+/** Debian 12's NATS 2.9 cannot sync each write, and its replicas may differ after a partition. */
 export const IS_OLD_NATS = NATS_SERVER && /v2\.\d\./.test(execFileSync(NATS_SERVER, ['-v'], { encoding: 'utf8' }));
 
 /** Asks until there is an answer. A process that is starting refuses connections, so an error counts as none. */
@@ -89,12 +89,25 @@ export async function startNatsNodes(directory, atEnd) {
   return nodes;
 }
 
+const streamGroup = async (node) => (await node.ask('jsz?streams=true')).account_details[0].stream_detail[0].cluster;
+
 /** Waits until all nodes name one leader of the stream and its other replicas are current. */
 export function streamLeader(nodes) {
+  let groups = [];
   return poll(async () => {
-    const reports = await Promise.all(nodes.map((node) => node.ask('jsz?streams=true')));
-    const groups = reports.map((report) => report.account_details[0].stream_detail[0].cluster);
+    groups = await Promise.all(nodes.map(streamGroup));
     const index = nodes.findIndex(({ name }) => groups.every(({ leader }) => leader === name));
     return groups[index].replicas.filter(({ current }) => current).length === 2 && nodes[index];
+  }).catch(() => {
+    throw new Error(`The NATS nodes do not settle: ${JSON.stringify(groups)}`);
+  });
+}
+
+/** Waits until the other nodes have one of themselves as leader of the stream, and of JetStream as a whole. */
+export function successorOf(lost, nodes) {
+  const others = nodes.filter((node) => node !== lost);
+  return poll(async () => {
+    const leaders = others.flatMap((node) => [streamGroup(node), node.ask('jsz').then((jsz) => jsz.meta_cluster)]);
+    return (await Promise.all(leaders)).every(({ leader }) => leader && leader !== lost.name);
   });
 }

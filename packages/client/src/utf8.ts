@@ -11,6 +11,10 @@ export function allocate(length: number): Uint8Array {
   return NodeBuffer ? NodeBuffer.allocUnsafeSlow(length) : new Uint8Array(length);
 }
 
+export function copyBytes(bytes: Uint8Array): Uint8Array {
+  return NodeBuffer ? NodeBuffer.from(bytes) : new Uint8Array(bytes);
+}
+
 export function encodeUtf8(text: string): Uint8Array {
   return encoder.encode(text);
 }

@@ -134,6 +134,8 @@ export interface Settlement extends Resendable {
 
 export interface Ack extends Settlement {
   op: 'ack';
+  /** Nobody waits for the reply, so the ack may wait a few milliseconds to share a sync. */
+  patient?: boolean;
   /**
    * Done together with the ack, or not at all, and only while `lease` is held. The request must then name one message
    * and have a `floor`.

@@ -88,8 +88,11 @@ export class Contents {
 
   apply(fact: QueueFact): void {
     if (fact.kind === 'removed') {
-      const holders = [...SETS, ...COLUMNS, 'doomed' as const].map((name) => this[name]);
-      for (const holder of holders) if (holder.size > 0) forEachInRanges(fact.ranges, (seq) => holder.delete(seq));
+      const { members, overdue, barriers, suspects, failures, cancels, dueTimes, priorities, keys, doomed } = this;
+      forEachInRanges(fact.ranges, (seq) => members.delete(seq));
+      for (const holder of [overdue, barriers, suspects, failures, cancels, dueTimes, priorities, keys, doomed]) {
+        if (holder.size > 0) forEachInRanges(fact.ranges, (seq) => holder.delete(seq));
+      }
       this.dropSpentRuns(this.expiries);
       this.dropSpentRuns(this.delays);
       return;

@@ -12,7 +12,7 @@ export class Dispatcher {
   private readonly host: QueueHost;
   /** What the current round has begun. */
   private readonly openLeases = new Map<Subscriber, Lease>();
-  private sent: Ranges = [];
+  private readonly sent: Ranges = [];
 
   constructor(queue: Queue, host: QueueHost) {
     this.queue = queue;
@@ -73,8 +73,7 @@ export class Dispatcher {
     if (this.openLeases.size === 0) return;
     const { queue } = this;
     this.openLeases.clear();
-    queue.commit({ kind: 'removed', reason: 'sent', ranges: this.sent });
-    this.sent = [];
+    if (this.sent.length > 0) queue.commit({ kind: 'removed', reason: 'sent', ranges: this.sent.splice(0) });
     // Deliveries may have left a lane hungry.
     if (queue.availability.lanes.some((lane) => queue.contents.members.next(lane.cursor) !== NONE))
       this.host.stir(queue);

@@ -121,7 +121,7 @@ export class QueueEngine {
       if (behind || queue.dispatcher.scan(now, ROUND_SCAN_UNITS / queues.length)) this.stirred.add(queue);
       if (behind) continue;
       queue.dispatcher.passBarrier(now);
-      (queue.seats.subscribers.some(({ queues }) => queues.length > 1) ? shared : alone).push(queue);
+      (queue.seats.isShared ? shared : alone).push(queue);
     }
 
     for (const queue of alone) {

@@ -61,8 +61,7 @@ export class LeaseTable {
   }
 
   tallyAt(instance: string | undefined): { size: number } {
-    if (!this.tallies.has(instance)) this.tallies.set(instance, { size: 0 });
-    return this.tallies.get(instance)!;
+    return this.tallies.get(instance) ?? this.tallies.set(instance, { size: 0 }).get(instance)!;
   }
 
   held(lease: Lease): Ranges {
@@ -83,8 +82,7 @@ export class LeaseTable {
 
   /** The lease whose period ends first. */
   earliest(): Lease | undefined {
-    for (const lease of this.running) return lease;
-    return undefined;
+    return this.running.size === 0 ? undefined : this.running.values().next().value;
   }
 
   /** Gives every lease the same deadline, or none. */

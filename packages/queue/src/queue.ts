@@ -113,7 +113,7 @@ export class Queue {
   /** Takes messages out whoever holds them, and returns how many there were. Holders other than `client` are told. */
   remove(ranges: Ranges, reason: EndReason, client?: Client, blind = false): number {
     const removed: Ranges = [];
-    const taken = new Map<Lease, Ranges>();
+    let taken: Map<Lease, Ranges> | undefined;
     let count = 0;
     let previous: Lease | undefined;
     forEachInRanges(distinct(ranges), (seq) => {
@@ -126,11 +126,12 @@ export class Queue {
       if (lease !== previous) this.stirAround(lease);
       previous = lease;
       if (lease.holder.client === client && !blind) return;
+      taken ??= new Map();
       if (!taken.has(lease)) taken.set(lease, []);
       pushRange(taken.get(lease)!, seq);
     });
     this.commit({ kind: 'removed', reason, ranges: removed, by: client?.name });
-    for (const [lease, lostRanges] of taken) lease.holder.sink.lost(lease, lostRanges);
+    taken?.forEach((lostRanges, lease) => void lease.holder.sink.lost(lease, lostRanges));
     return count;
   }
 
@@ -224,7 +225,7 @@ export class Queue {
 
 /** A request may name a message twice. */
 function distinct(ranges: Ranges): Ranges {
-  if (ranges.length <= 2) return ranges;
+  if (ranges.every((first, i) => i === 0 || i % 2 === 1 || first >= ranges[i - 2]! + ranges[i - 1]!)) return ranges;
   const starts = ranges.flatMap((_, i) => (i % 2 === 0 ? i : [])).sort((a, b) => ranges[a]! - ranges[b]!);
   const merged: Ranges = [];
   let end = 0;

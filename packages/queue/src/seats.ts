@@ -31,6 +31,11 @@ export class Seats {
     return this.seats.map((seat) => seat.subscriber);
   }
 
+  /** Whether one of its subscribers takes from another queue too. */
+  get isShared(): boolean {
+    return this.seats.some(({ subscriber }) => subscriber.queues.length > 1);
+  }
+
   get size(): number {
     return this.seats.length;
   }

@@ -8,7 +8,7 @@ import type { Shape } from './shape.ts';
 import type { Connection } from './systems/system.ts';
 
 /** The share of a latency run that goes uncounted, while both ends compile their code. */
-const WARM_UP = 0.2;
+const WARM_UP = 0.5;
 
 export type Figures = Record<string, number>;
 

@@ -28,7 +28,7 @@ export class Channel {
   }
 
   send(run: Run, seq: number, lease?: Lease, deliveryCount = 1): void {
-    if (lease !== this.lease || (run !== this.run && !this.continuesWith(run))) this.flush();
+    if (lease !== this.lease || (run !== this.run && (!this.continuesWith(run) || this.outrunsDisk(run)))) this.flush();
     this.builder ??= this.begin(this.headFor(run, lease));
     this.lease = lease;
     this.run = run;
@@ -56,7 +56,9 @@ export class Channel {
 
   flush(): void {
     if (!this.builder) return;
-    this.outbox.add(this.builder.build(), this.builder.bytes);
+    const { builder, outbox } = this;
+    if (this.lease) outbox.addDelivery(builder.build(), builder.bytes, builder.seqMax);
+    else outbox.add(builder.build(), builder.bytes);
     this.builder = this.lease = this.run = undefined;
   }
 
@@ -67,6 +69,12 @@ export class Channel {
 
   private continuesWith(run: Run): boolean {
     return this.builder?.head.topic === run.topic && this.builder.head.epoch === this.epochOf(run);
+  }
+
+  /** What is on disk may go ahead, so it shares no delivery with what is not. */
+  private outrunsDisk(run: Run): boolean {
+    const { durableSeq } = this.context.state;
+    return this.builder!.seqMax < durableSeq && run.first >= durableSeq;
   }
 
   private epochOf(run: Run): number | undefined {

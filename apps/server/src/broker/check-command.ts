@@ -136,6 +136,7 @@ const SHAPES: Record<Command['op'], Shape> = {
     ...SETTLEMENT,
     lease: optional(label),
     publish: optional(maps),
+    patient: optional(flag),
   },
   cancel: { ...SETTLEMENT, lease: optional(label), delayMs: optional(delay), error: optional(expression) },
   expire: { ...SETTLEMENT, lease: label },

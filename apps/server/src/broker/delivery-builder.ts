@@ -11,6 +11,7 @@ export class DeliveryBuilder {
   readonly head: DeliveryHead;
   /** Roughly its size on the wire. */
   bytes = 0;
+  seqMax = 0;
   private readonly seqs: number[] = [];
   private readonly times: number[] = [];
   private readonly sizes: number[] = [];
@@ -38,6 +39,7 @@ export class DeliveryBuilder {
       this.first = seq;
     }
     this.end = seq + 1;
+    this.seqMax = Math.max(this.seqMax, seq);
     const headers = run.optionsOf(seq)?.headers;
     if (headers) {
       this.headers ??= this.sizes.map(() => null);
@@ -65,7 +67,9 @@ export class DeliveryBuilder {
     const { head, times, sizes, slices, headers, counts, keys } = this;
     const seqs = head.epoch === undefined ? undefined : this.seqs;
     const bodies = slices.length === 1 ? slices[0]! : Buffer.concat(slices);
-    return { op: 'messages', ...head, seqs, times, sizes, bodies, headers, counts, keys };
+    // A spread costs ten times as much, which shows when deliveries are small.
+    const delivery: Delivery = Object.assign({ op: 'messages' as const, seqs, times, sizes, bodies }, head);
+    return headers || counts || keys ? Object.assign(delivery, { headers, counts, keys }) : delivery;
   }
 
   private endSlice(): void {

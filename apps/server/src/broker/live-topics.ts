@@ -36,6 +36,7 @@ export class LiveTopics {
   }
 
   publish(run: Run): void {
+    if (this.byName.size + this.byPattern.size === 0) return;
     for (const listener of this.listeners.get(run.type, run.topic)) listener(run);
   }
 }

@@ -1,4 +1,4 @@
-import type { Lease } from '@millrace/queue';
+import type { Lease, Now } from '@millrace/queue';
 import type { Checkpointer } from '../state/checkpointer.ts';
 import { type Context, readClock } from './context.ts';
 import { endStep } from './end-step.ts';
@@ -7,6 +7,13 @@ import { Job, type Work } from './tasks.ts';
 
 /** The wall clock may step, so it is read at least this often. */
 const TICK_MS_MAX = 1000;
+/**
+ * Deliveries run ahead only this long after the start of a commit that succeeded. So a stalled disk soon stops them, and
+ * so does a pause in which another instance may have taken over.
+ */
+const AHEAD_MS_MAX = 250;
+/** How long an ack that nobody waits for may wait to share another change's sync. */
+const PATIENCE_MS = 5;
 
 interface LoopListener {
   /** More of the state is on disk. */
@@ -17,7 +24,8 @@ interface LoopListener {
 
 /**
  * Sync, then speak. A turn lets the engines work, takes all that clients are to be told, syncs the journal and only
- * then sends. Whatever arrives during one sync makes up the next turn.
+ * then sends. Whatever arrives during one sync makes up the next turn. One thing runs ahead: a message that is on disk
+ * goes out without waiting for the ack that made room for it, unless that ack also decides the order.
  */
 export class Loop {
   private readonly context: Context;
@@ -27,8 +35,13 @@ export class Loop {
   private idleWaiters: (() => void)[] = [];
   /** While a reload runs: the work that waits for it. */
   private postponed: (() => void)[] | undefined;
+  /** Those that start when the next commit ends. */
+  private leases: Lease[] = [];
+  private aheadUntilMs = 0;
+  private patientUntilMs: number | undefined;
   private wanted = false;
-  private running = false;
+  private scheduled = false;
+  private committing = false;
   private draining = false;
   private stopped = false;
   private tickAtMs = Number.POSITIVE_INFINITY;
@@ -80,8 +93,8 @@ export class Loop {
 
   request(): void {
     this.wanted = true;
-    if (this.running || this.stopped) return;
-    this.running = true;
+    if (this.scheduled || this.stopped) return;
+    this.scheduled = true;
     this.context.clock.defer(() => this.guard(() => this.turn()));
   }
 
@@ -94,42 +107,82 @@ export class Loop {
   }
 
   private turn(): void {
-    const { state, tasks, tables, building, clock } = this.context;
-    if (this.postponed) {
-      this.running = false;
+    const { state, tasks, tables, clock } = this.context;
+    this.scheduled = false;
+    if (this.postponed) return;
+    const now = readClock(clock);
+    if (this.committing) {
+      if (!this.draining && state.engine.busy && this.mayRunAhead(now)) this.deliver(now);
       return;
     }
     this.wanted = false;
-    let leases: Lease[] = [];
     if (!this.draining) {
-      const now = readClock(clock);
       state.publishIds.forgetOld(now.wallMs);
       if (tables.expire(now.wallMs)) this.wanted = true;
       tasks.run(() => endStep(this.context));
-      leases = state.engine.round(now);
     }
+    this.deliver(now);
+    const waitMs = this.patienceMs(now);
+    if (waitMs === 0) return void this.commit(now);
+    this.tickWithin(waitMs, now.monotonicMs);
+    if (this.wanted || state.engine.busy || tasks.busy) this.request();
+  }
+
+  /** How long the commit may be put off. */
+  private patienceMs(now: Now): number {
+    const { state } = this.context;
+    if (this.draining || this.outboxes.size === 0 || state.nextSeq > state.durableSeq || !this.mayRunAhead(now))
+      return 0;
+    for (const outbox of this.outboxes) if (!outbox.isPatient) return 0;
+    this.patientUntilMs ??= now.monotonicMs + PATIENCE_MS;
+    return Math.max(0, this.patientUntilMs - now.monotonicMs);
+  }
+
+  private mayRunAhead({ monotonicMs }: Now): boolean {
+    return monotonicMs < this.aheadUntilMs && !this.context.state.writer.holdsDeliveries;
+  }
+
+  private deliver(now: Now): void {
+    const { state, building } = this.context;
+    if (!this.draining) for (const lease of state.engine.round(now)) this.leases.push(lease);
     endStep(this.context);
     for (const channel of building) channel.flush();
     building.clear();
-    const sends = Array.from(this.outboxes, (outbox) => outbox.take());
+    if (this.mayRunAhead(now)) for (const outbox of this.outboxes) outbox.sendAhead(state.durableSeq);
+  }
+
+  private commit({ monotonicMs }: Now): void {
+    const { state } = this.context;
+    const { leases } = this;
+    const { nextSeq } = state;
+    // A consumer's wait is part of a message's latency, and a publisher's is not.
+    const outboxes = [...this.outboxes].sort((a, b) => Number(b.hasDeliveries) - Number(a.hasDeliveries));
+    const sends = outboxes.map((outbox) => outbox.take());
     this.outboxes.clear();
+    this.leases = [];
+    this.patientUntilMs = undefined;
 
     state.writer.seal();
     const saveCheckpoint = this.checkpointer.due ? this.checkpointer.take() : undefined;
     const speak = (): void => {
+      state.durableSeq = nextSeq;
       for (const send of sends) send();
       void saveCheckpoint?.();
       this.endTurn(leases);
     };
-    if (state.journal.durableEnd === state.journal.end) speak();
-    else state.journal.commit().then(() => this.guard(speak), this.fail);
+    this.committing = true;
+    if (state.journal.durableEnd === state.journal.end) return void speak();
+    state.journal.commit().then(() => {
+      this.aheadUntilMs = monotonicMs + AHEAD_MS_MAX;
+      this.guard(speak);
+    }, this.fail);
   }
 
   private endTurn(leases: readonly Lease[]): void {
     const { state, tasks, tables, clock } = this.context;
     const now = readClock(clock);
     for (const lease of leases) lease.queue.startLease(lease, now);
-    this.running = false;
+    this.committing = false;
     if (this.postponed) return;
     this.listener.synced();
     if (this.draining) {

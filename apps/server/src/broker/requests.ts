@@ -109,8 +109,10 @@ export class Requests {
   }
 
   private reply(request: Request, answer: Answer): void {
-    const reply: Ok = { op: 'ok', id: request.id, ...answer };
-    this.outbox.add(reply, reply.chunk?.bytes.length);
+    const reply: Ok = Object.assign({ op: 'ok' as const, id: request.id }, answer);
+    if (request.op === 'publish') this.outbox.addPassable(reply, false);
+    else if (request.op === 'ack') this.outbox.addPassable(reply, request.patient === true);
+    else this.outbox.add(reply, reply.chunk?.bytes.length);
     if (!('floor' in request) || request.floor === undefined) return;
     const { state, clock } = this.context;
     const { floor } = request;

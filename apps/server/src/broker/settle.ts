@@ -10,7 +10,6 @@ import {
   type Settled,
 } from '@millrace/protocol';
 import type { Queue, Settlement } from '@millrace/queue';
-import { topicKey } from '../state/records.ts';
 import type { Caller } from './caller.ts';
 import { type Context, readClock } from './context.ts';
 import { checkPublish, publishChecked } from './publish.ts';
@@ -21,7 +20,7 @@ export function settle(context: Context, caller: Caller, request: Ack | Cancel |
   const { type, access } = caller;
   const issued = state.epochs.issued(request.epoch, request.ranges, state.nextSeq);
   const plainAck = request.op === 'ack' && !request.publish;
-  if (plainAck && !topics.isQueue(type, request.queue) && topics.sowTopics.has(topicKey(type, request.queue))) {
+  if (plainAck && topics.isSowOnly(type, request.queue)) {
     return deleteRecords(context, caller, request.queue, issued);
   }
   const permit = access.require('read', type, request.queue);

@@ -90,6 +90,11 @@ export class Topics {
     return this.queuesByKey.has(topicKey(type, name));
   }
 
+  /** Whether the name is a SOW topic's, and no queue's. */
+  isSowOnly(type: MessageType, name: string): boolean {
+    return this.sowTopics.size > 0 && this.sowTopics.has(topicKey(type, name)) && !this.isQueue(type, name);
+  }
+
   /** Throws `not_a_queue` for any other name. */
   queue(type: MessageType, name: string): ConfiguredQueue {
     const { queue } = this.get(type, name);

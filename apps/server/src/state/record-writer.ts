@@ -12,6 +12,8 @@ export class RecordWriter {
   private bytes = 0;
   private count = 0;
   private timeMs = 0;
+  /** The end of the last batch that deliveries must wait for. Infinite while that batch is open. */
+  private holdEnd = 0;
 
   constructor(journal: Journal) {
     this.journal = journal;
@@ -31,7 +33,14 @@ export class RecordWriter {
     return this.bytes + this.journal.end - this.journal.durableEnd;
   }
 
-  write(record: JournalRecord): void {
+  /** Whether a change that is not yet on disk may have decided what is delivered. */
+  get holdsDeliveries(): boolean {
+    return this.holdEnd > this.journal.durableEnd;
+  }
+
+  /** `passable` says that no delivery of an older message would be wrong if a crash undid the record. */
+  write(record: JournalRecord, passable = false): void {
+    if (!passable) this.holdEnd = Number.POSITIVE_INFINITY;
     const part = pack(record);
     this.parts.push(part);
     this.bytes += part.length;
@@ -49,6 +58,7 @@ export class RecordWriter {
     if (this.parts.length === 0) return;
     const payload = join(this.parts, this.bytes);
     this.journal.append({ count: this.count, timeMs: this.timeMs, payload });
+    this.holdEnd = Math.min(this.holdEnd, this.journal.end);
     this.parts = [];
     this.bytes = this.count = this.timeMs = 0;
   }

@@ -51,8 +51,8 @@ export interface SavedState {
 
 /**
  * Everything that is computed from the journal. A live change is written and applied in one step, through the code
- * that applies it again after a restart. The state therefore runs ahead of the disk, and the broker holds back every
- * word of it until the disk has caught up.
+ * that applies it again after a restart. The state therefore runs ahead of the disk, and the broker holds back word of
+ * each change until the disk has caught up.
  */
 export class State {
   readonly journal: Journal;
@@ -68,6 +68,8 @@ export class State {
   readonly queues = new Map<string, StoredQueue>();
   /** SOW topics, likewise. */
   readonly topics = new Map<string, StoredTopic>();
+  /** Messages before this number are on disk. */
+  durableSeq = 0;
   private readonly listeners = new Set<() => void>();
   private readonly queuesOver = new TopicCache((type, topic) =>
     [...this.queues.values()].filter((stored) => stored.retiredAt === null && stored.covers({ type, topic })),
@@ -108,7 +110,7 @@ export class State {
   }
 
   commit(record: Exclude<PlainRecord, MessagesRecord>): void {
-    this.writer.write(record);
+    this.writer.write(record, record.kind === 'receipt');
     this.apply(record);
   }
 
@@ -116,7 +118,7 @@ export class State {
   commitMessages(record: MessagesRecord): Run {
     record.epoch = this.epochs.epochOf(record.first);
     const run = new Run(record);
-    this.writer.write(record);
+    this.writer.write(record, true);
     this.store.remember(run);
     this.admit(run);
     for (const listener of this.listeners) listener();
@@ -222,7 +224,9 @@ export class State {
   }
 
   private record(queue: Queue, fact: QueueFact, timeMs: number): void {
-    this.writer.write({ ...fact, queue: queue.name, timeMs });
+    const { orderingKey, barrierExpression } = this.queues.get(queue.name)!.definition;
+    const passable = fact.reason === 'ack' && orderingKey === null && barrierExpression === null;
+    this.writer.write(Object.assign({ queue: queue.name, timeMs }, fact), passable);
     if (fact.kind !== 'removed' || !isDropReason(fact.reason)) return;
     const failures: number[] = [];
     forEachInRanges(fact.ranges, (seq) => failures.push(queue.contents.failures.get(seq) ?? 0));

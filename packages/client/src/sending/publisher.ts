@@ -2,7 +2,7 @@ import { type MessageType, MillraceError } from '@millrace/protocol';
 import { checkTopic } from '../checks.ts';
 import { encodeBody } from '../codec.ts';
 import type { PublishOptions, PublishResult } from '../types.ts';
-import { allocate, encodeUtf8, UTF8_BYTES_PER_UNIT_MAX, writeUtf8 } from '../utf8.ts';
+import { allocate, copyBytes, encodeUtf8, UTF8_BYTES_PER_UNIT_MAX, writeUtf8 } from '../utf8.ts';
 import { requestBytes } from './call.ts';
 import { messageOptionsBytes, toMessageOptions } from './message-options.ts';
 import type { Outbox } from './outbox.ts';
@@ -82,7 +82,7 @@ export class Publisher {
   #seal(): void {
     const batch = this.#batch;
     if (!batch) return;
-    if (this.#bodiesLength > 0) batch.bodies = new Uint8Array(this.#bodies.subarray(0, this.#bodiesLength));
+    if (this.#bodiesLength > 0) batch.bodies = copyBytes(this.#bodies.subarray(0, this.#bodiesLength));
     this.#batch = undefined;
     this.#bodiesLength = 0;
     this.#outbox.enqueue(batch);

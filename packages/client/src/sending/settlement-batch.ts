@@ -72,10 +72,9 @@ export class SettlementBatch implements Call {
   }
 
   request(id: number): Request {
-    const settlement = { id, queue: this.#queue, epoch: this.#epoch, ranges: this.#ranges };
-    return this.op === 'ack'
-      ? { op: 'ack', ...settlement }
-      : { op: this.op, ...settlement, ...this.#options, lease: this.#token! };
+    const [queue, epoch, ranges] = [this.#queue, this.#epoch, this.#ranges];
+    if (this.op === 'ack') return { op: 'ack', id, queue, epoch, ranges, patient: this.#answer ? undefined : true };
+    return { op: this.op, id, queue, epoch, ranges, ...this.#options, lease: this.#token! };
   }
 
   resolve({ lost = [], leaseMs }: Ok): void {

@@ -4,7 +4,7 @@ import type { Scenario } from './scenario.ts';
 export const latency: Scenario = {
   name: 'latency',
   description: 'from the intended send time to receipt, at 1,000 messages a second',
-  defaults: { messages: 10_000, rounds: 3 },
+  defaults: { messages: 20_000, rounds: 3 },
   run: async ({ system, messages, start }) => runClient(system, await start(), 'paced', messages, { perSecond: 1000 }),
 };
 

@@ -101,10 +101,11 @@ async function runFault(cluster, name, fault) {
     const mend = await fault({ ...roles, cluster, streamNode });
     const startedMs = performance.now();
     const elapsedMs = () => Math.round(performance.now() - startedMs);
-    const [electionMs, resumeMs] = await Promise.all([
-      (NODE_FAULTS.includes(fault) ? successorOf(streamNode, cluster.nodes) : Promise.resolve()).then(elapsedMs),
-      load.flowing().then(elapsedMs),
-    ]);
+    const resumed = load.flowing().then(elapsedMs);
+    const elected = NODE_FAULTS.includes(fault)
+      ? successorOf(streamNode, cluster.nodes).then(elapsedMs, () => resumed)
+      : 0;
+    const [electionMs, resumeMs] = await Promise.all([Promise.race([elected, resumed]), resumed]);
     await mend();
     await cluster.roles();
     await load.flowing();

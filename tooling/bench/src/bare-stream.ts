@@ -7,7 +7,7 @@ import { type Payload, payload } from './payload.ts';
 import type { Figures } from './workloads.ts';
 
 const STREAM = 'BARE';
-const CREATE_ATTEMPTS = 40;
+const CREATE_ATTEMPTS = 160;
 const CREATE_RETRY_MS = 250;
 
 /** What the replicated log gives with no queue on it: one writer, and a reader on each node that decodes everything. */

@@ -25,7 +25,7 @@ export async function startNatsCluster(launch: Trial['launch']): Promise<string>
       let address: string | undefined;
       return startServerProcess(program, ['--config', `${store}.conf`], (output) => {
         address ??= /client connections on (\S+)\n/.exec(output)?.[1];
-        return /new (JetStream cluster )?metadata leader/.test(output) ? address : undefined;
+        return output.includes('Server is ready') ? address : undefined;
       });
     }),
   );

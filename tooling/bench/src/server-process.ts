@@ -2,6 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 
 const OUTPUT_LENGTH_MAX = 10_000;
+const START_MS_MAX = 120_000;
 
 export interface ServerProcess {
   address: string;
@@ -46,6 +47,7 @@ export async function startServerProcess(
       const found = findAddress(output);
       if (found) resolve(found);
     };
+    setTimeout(() => reject(new Error(`${program} did not serve in time:\n${output}`)), START_MS_MAX).unref();
     child.stdout.on('data', read);
     child.stderr.on('data', read);
     child.on('error', reject).on('close', () => reject(new Error(`${program} exited before it served:\n${output}`)));

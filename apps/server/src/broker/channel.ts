@@ -28,7 +28,7 @@ export class Channel {
   }
 
   send(run: Run, seq: number, lease?: Lease, deliveryCount = 1): void {
-    if (lease !== this.lease || (run !== this.run && (!this.continuesWith(run) || this.outrunsDisk(run)))) this.flush();
+    if (lease !== this.lease || (run !== this.run && !this.mayJoin(run))) this.flush();
     this.builder ??= this.begin(this.headFor(run, lease));
     this.lease = lease;
     this.run = run;
@@ -71,10 +71,11 @@ export class Channel {
     return this.builder?.head.topic === run.topic && this.builder.head.epoch === this.epochOf(run);
   }
 
-  /** What is on disk may go ahead, so it shares no delivery with what is not. */
-  private outrunsDisk(run: Run): boolean {
+  private mayJoin(run: Run): boolean {
+    if (!this.builder?.takesAnotherRun || !this.continuesWith(run)) return false;
+    // What is on disk may go ahead, so it shares no delivery with what is not.
     const { durableSeq } = this.context.state;
-    return this.builder!.seqMax < durableSeq && run.first >= durableSeq;
+    return this.builder.seqMax >= durableSeq || run.first < durableSeq;
   }
 
   private epochOf(run: Run): number | undefined {

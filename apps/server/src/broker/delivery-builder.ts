@@ -3,6 +3,8 @@ import { headerLength, type Run } from '../state/run.ts';
 
 /** A delivery is closed at about this size, so that a frame is never much larger than its largest message. */
 const DELIVERY_BYTES = 128 * 1024;
+/** Runs are joined by a copy, which past this size costs more than another delivery. */
+const JOINED_BYTES_MAX = 16 * 1024;
 
 export type DeliveryHead = Omit<Delivery, 'op' | 'seqs' | 'times' | 'sizes' | 'bodies' | 'headers' | 'counts' | 'keys'>;
 
@@ -29,6 +31,10 @@ export class DeliveryBuilder {
 
   get full(): boolean {
     return this.bytes >= DELIVERY_BYTES;
+  }
+
+  get takesAnotherRun(): boolean {
+    return this.bytes < JOINED_BYTES_MAX;
   }
 
   /** Returns the credit that the message costs. */

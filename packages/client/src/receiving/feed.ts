@@ -47,7 +47,7 @@ export class Feed {
   #receivedAny = false;
   /** The first subscribe, or a replace, while it is unanswered. */
   #setup: Call | undefined;
-  #sliceEndMs = 0;
+  #sliceStartMs = 0;
   #resting = false;
 
   constructor(context: FeedContext, sub: number, selection: Selection, keepAlive: boolean) {
@@ -130,7 +130,8 @@ export class Feed {
   /** Gives the next message. If it gives none, `onReadable` says when to ask again. */
   take(): Message | Notice | undefined {
     if (this.#resting || this.#inbox.isEmpty) return undefined;
-    if (this.#context.clock.monotonicMs() > this.#sliceEndMs) {
+    // The wall clock is the cheaper to read, and a step of it only ends the slice early.
+    if (Math.abs(this.#context.clock.wallMs() - this.#sliceStartMs) > SLICE_MS) {
       this.#rest();
       return undefined;
     }
@@ -196,7 +197,7 @@ export class Feed {
   }
 
   #startSlice(): void {
-    if (this.#inbox.isEmpty && !this.#resting) this.#sliceEndMs = this.#context.clock.monotonicMs() + SLICE_MS;
+    if (this.#inbox.isEmpty && !this.#resting) this.#sliceStartMs = this.#context.clock.wallMs();
   }
 
   #subscribeCall(kind: Call['kind'], opened: () => void, reject: (error: MillraceError) => void): Call {
@@ -231,7 +232,7 @@ export class Feed {
     const { clock } = this.#context;
     const resume = (): void => {
       this.#resting = false;
-      this.#sliceEndMs = clock.monotonicMs() + SLICE_MS;
+      this.#sliceStartMs = clock.wallMs();
       this.onReadable();
     };
     this.#resting = true;

@@ -25,7 +25,7 @@ async function startInstances(launch: Trial['launch'], servers: string, onLeader
 export const cluster: Scenario = {
   name: 'cluster',
   description: 'the standard workload on three instances, against the bare three-node stream',
-  defaults: { messages: 300_000, rounds: 3, systems: ['millrace'] },
+  defaults: { messages: 1_000_000, rounds: 3, systems: ['millrace'] },
 
   async run({ system, messages, round, launch, reset }) {
     if (system.name !== 'millrace') throw new Error('The cluster scenario runs on Millrace alone.');

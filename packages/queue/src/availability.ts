@@ -95,8 +95,8 @@ export class Availability {
     for (const lane of this.lanes) if (seq < lane.cursor && lane.matches.has(seq)) lane.line.add(seq);
   }
 
-  private readonly rankOf = (seq: number): number => {
+  private readonly rankOf = (seq: number): number | undefined => {
     const priority = this.contents.priorities.get(seq);
-    return priority === undefined ? LAST_RANK : Math.min(-priority, LAST_RANK / 2);
+    return priority === undefined ? undefined : Math.min(-priority, LAST_RANK / 2);
   };
 }

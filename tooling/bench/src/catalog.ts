@@ -4,6 +4,7 @@ import { flows } from './scenarios/flows.ts';
 import { halfPeak, latency } from './scenarios/latency.ts';
 import { memory } from './scenarios/memory.ts';
 import { overhead } from './scenarios/overhead.ts';
+import { stalls } from './scenarios/stalls.ts';
 import { unmatched } from './scenarios/unmatched.ts';
 import { view } from './scenarios/view.ts';
 import { bullmq } from './systems/bullmq.ts';
@@ -18,4 +19,4 @@ export const systems = [millrace, redis, nats, rabbitmq, bullmq];
 /** Those that every system runs. */
 export const peerScenarios = [...flows, deepDrain, latency, halfPeak];
 
-export const scenarios = [...peerScenarios, memory, unmatched, view, overhead, cluster];
+export const scenarios = [...peerScenarios, memory, stalls, unmatched, view, overhead, cluster];

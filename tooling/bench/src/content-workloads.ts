@@ -1,7 +1,7 @@
 // Workloads that need filters, views or delays, and so use Millrace's SDK directly.
 import type { Client } from '@millrace/client';
 import { Arrivals } from './arrivals.ts';
-import { inWindow, perSecond } from './pacing.ts';
+import { idsFrom, inWindow, perSecond } from './pacing.ts';
 import { type Payload, payload, regionalPayload } from './payload.ts';
 import { QUEUE, STANDARD } from './shape.ts';
 import type { Figures, Task } from './workloads.ts';
@@ -52,6 +52,30 @@ export const contentWorkloads = {
     return {};
   },
 
+  /** A filtered query, a sorted one, a sum and a filtered subscription, each of which must look at every message. */
+  async scan(open, { messages }) {
+    const client = await open();
+    const last = messages - 1;
+    const filter = `/id = ${last}`;
+    await expectIds(client.sow(QUEUE, { filter }), [last]);
+    await expectIds(client.sow(QUEUE, { orderBy: '/id DESC', topN: 1 }), [last]);
+    await expectIds(client.sow(QUEUE, { projection: ['COUNT(/id) AS /id'], grouping: ['/none'] }), [messages]);
+    for await (const { data } of await client.subscribe<Payload>(QUEUE, { filter })) if (data.id === last) break;
+    return {};
+  },
+
+  async replay(open, { messages }) {
+    const history = await (await open()).subscribe<Payload>(QUEUE, { bookmark: '0', live: false });
+    await expectIds(history, idsFrom(0, messages));
+    return {};
+  },
+
+  async purge(open, { messages }) {
+    const { count } = await (await open()).sowDelete(QUEUE, { filter: '/id >= 0' });
+    if (count !== messages) throw new Error(`The purge removed ${count} messages, not ${messages}.`);
+    return {};
+  },
+
   async updateViews(open, { messages: updates, stored: rows = 0 }) {
     const client = await open();
     const customers = Math.ceil(rows / ORDERS_PER_CUSTOMER);
@@ -81,6 +105,12 @@ export const contentWorkloads = {
 } satisfies Record<string, ContentWorkload>;
 
 export type ContentWorkloadName = keyof typeof contentWorkloads;
+
+async function expectIds(found: AsyncIterable<{ data: Payload }>, ids: number[]): Promise<void> {
+  let count = 0;
+  for await (const { data } of found) if (data.id !== ids[count++]) throw new Error(`Row ${count} has id ${data.id}.`);
+  if (count !== ids.length) throw new Error(`There were ${count} rows, not ${ids.length}.`);
+}
 
 async function checkView(client: Client, view: string, expected: Figures, filter?: string): Promise<void> {
   const found = { sum: 0, least: Infinity, most: -Infinity };

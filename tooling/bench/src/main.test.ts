@@ -57,6 +57,7 @@ test.each([
   ['many-queues', 'messages/s'],
   ['deep-drain', 'messages/s'],
   ['half-peak', 'p99 ms'],
+  ['stalls', 'ms, prioritised purge'],
   ['unmatched', 'behind / none'],
   ['view', 'join large / small'],
   ['overhead', 'extra bytes a message, distinct priorities'],

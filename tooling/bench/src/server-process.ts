@@ -11,6 +11,11 @@ export interface ServerProcess {
   kill(): Promise<void>;
 }
 
+export interface ProcessOptions {
+  env?: NodeJS.ProcessEnv;
+  syncDelayMs?: number;
+}
+
 const children = new Set<ChildProcess>();
 
 /** Makes sure that a child does not outlive the benchmark. */
@@ -35,7 +40,7 @@ export async function startServerProcess(
   program: string,
   args: string[],
   findAddress: (output: string) => string | undefined,
-  { env = process.env, syncDelayMs }: { env?: NodeJS.ProcessEnv; syncDelayMs?: number } = {},
+  { env = process.env, syncDelayMs }: ProcessOptions = {},
 ): Promise<ServerProcess> {
   const [file, ...rest] = syncDelayMs ? withSlowSync([program, ...args], syncDelayMs) : [program, ...args];
   const child = owned(spawn(file!, rest, { env, stdio: ['ignore', 'pipe', 'pipe'] }));

@@ -7,7 +7,7 @@ export interface Task {
 }
 
 /** A unit is about one small message read and examined. This many take a few milliseconds. */
-const TURN_UNITS = 2048;
+const TURN_UNITS = 1024;
 const STEP_UNITS_MIN = 256;
 
 /** Gives the tasks that are awake their slices in turn. */

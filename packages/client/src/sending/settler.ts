@@ -6,9 +6,6 @@ import { requestBytes } from './call.ts';
 import type { Outbox } from './outbox.ts';
 import { RANGE_BYTES_MAX, SettlementBatch, type SettlementOp } from './settlement-batch.ts';
 
-// This many leave at once, so that the server refills the backlog while the client works on the rest.
-const ACKS_MAX = 256;
-
 /** Gathers the acks, cancels and extensions of one turn of the event loop into as few requests as it can. */
 export class Settler {
   readonly #outbox: Outbox;
@@ -28,7 +25,6 @@ export class Settler {
     let batch = this.#latest?.accepts(op, leases, options) ? this.#latest : this.#find(op, leases, options);
     if (batch.count >= this.#latestCountMax) {
       this.#outbox.seal();
-      this.#outbox.send();
       batch = this.#find(op, leases, options);
     }
     batch.add(leases, index);
@@ -50,7 +46,7 @@ export class Settler {
       this.#outbox.schedule();
     }
     this.#latest = batch;
-    this.#latestCountMax = Math.min(op === 'ack' ? ACKS_MAX : Infinity, settlementCountMax(this.#outbox, key));
+    this.#latestCountMax = settlementCountMax(this.#outbox, key);
     return batch;
   }
 

@@ -24,27 +24,30 @@ export const nodeDisk: Disk = {
   },
 };
 
-/** A file whose syncs take less than this is synced in place: the trip through the thread pool would cost more. */
+/** A small write to a file whose syncs are quick is synced in place: the trip through the thread pool would cost more. */
 const QUICK_SYNC_MS = 2;
-
-/** A file's first sync, and any that follows slow ones, leaves the event loop free. */
-function syncerOf(fd: number): () => Promise<void> {
-  let usualMs = QUICK_SYNC_MS;
-  return async () => {
-    const startMs = performance.now();
-    if (usualMs < QUICK_SYNC_MS) fs.fdatasyncSync(fd);
-    else await new Promise<void>((done, fail) => fs.fdatasync(fd, (error) => (error ? fail(error) : done())));
-    usualMs += (performance.now() - startMs - usualMs) / 4;
-  };
-}
+const SMALL_WRITE_BYTES = 64 * 1024;
 
 function fileOf(fd: number): DiskFile {
+  let usualSyncMs = QUICK_SYNC_MS;
+  let unsyncedBytes = 0;
   return {
     size: () => fs.fstatSync(fd).size,
     read: (into, offset) => fs.readSync(fd, into, 0, into.length, offset),
-    write: (parts, offset) => fs.writevSync(fd, parts, offset),
+    write(parts, offset) {
+      const count = fs.writevSync(fd, parts, offset);
+      unsyncedBytes += count;
+      return count;
+    },
     truncate: (size) => fs.ftruncateSync(fd, size),
-    sync: syncerOf(fd),
+    async sync() {
+      const inPlace = usualSyncMs < QUICK_SYNC_MS && unsyncedBytes <= SMALL_WRITE_BYTES;
+      const startMs = performance.now();
+      unsyncedBytes = 0;
+      if (inPlace) fs.fdatasyncSync(fd);
+      else await new Promise<void>((done, fail) => fs.fdatasync(fd, (error) => (error ? fail(error) : done())));
+      usualSyncMs += (performance.now() - startMs - usualSyncMs) / 4;
+    },
     close: () => fs.closeSync(fd),
   };
 }

@@ -8,7 +8,8 @@ const BYTES_PER_MIB = 2 ** 20;
 const STRIDE = 7_654_321;
 const MODULUS = 100_000_007;
 
-function config(levels?: number): string {
+/** With 0 levels the queue has no priority. */
+export function priorityConfig(levels = MODULUS): string {
   const topic = `<Name>${QUEUE}</Name><MessageType>json</MessageType>`;
   const priority = levels ? `<Priority>(/id * ${STRIDE}) % ${levels}</Priority>` : '';
   return `<AMPSConfig>
@@ -32,8 +33,8 @@ export const overhead: Scenario = {
   async run({ system, messages, start, reset }) {
     if (process.platform !== 'linux') throw new Error('The overhead scenario reads /proc, so it needs Linux.');
 
-    async function residentMiB(workload: 'fill' | 'fillDelayed', firstId?: number, levels?: number): Promise<number> {
-      const server = await start({ config: config(levels) });
+    async function residentMiB(workload: 'fill' | 'fillDelayed', firstId?: number, levels = 0): Promise<number> {
+      const server = await start({ config: priorityConfig(levels) });
       await runClient(system, server, workload, messages);
       const { nowMiB } = await server.memory();
       const { id } = await runClient(system, server, 'firstAvailable', 1);

@@ -3,20 +3,20 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { connect } from '@millrace/client';
 import type { Payload } from '../payload.ts';
-import { type ServerProcess, startServerProcess } from '../server-process.ts';
+import { type ProcessOptions, type ServerProcess, startServerProcess } from '../server-process.ts';
 import { QUEUE, queueNames, type Shape, TOPIC } from '../shape.ts';
 import type { System } from './system.ts';
 
 // Relative to the bundle in dist/.
 const COMMAND = fileURLToPath(new URL('../../../apps/server/bin/millrace.js', import.meta.url));
 
-export function serve(journalDirectory: string, args: string[], syncDelayMs?: number): Promise<ServerProcess> {
+export function serve(journalDirectory: string, args: string[], options?: ProcessOptions): Promise<ServerProcess> {
   const flags = ['--data', journalDirectory, '--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
   return startServerProcess(
     process.execPath,
     [COMMAND, 'serve', ...args, ...flags],
     (output) => /listening on (\S+)\n/.exec(output)?.[1],
-    { syncDelayMs },
+    options,
   );
 }
 
@@ -50,7 +50,7 @@ export const millrace: System = {
     const file = join(directory, 'millrace.xml');
     if (config) writeFileSync(file, config);
     const args = config ? [file] : [...new Set(namesOf(shape))].flatMap((name) => ['--queue', name]);
-    return serve(join(directory, 'journal'), args, syncDelayMs);
+    return serve(join(directory, 'journal'), args, { syncDelayMs });
   },
 
   async connect(address, shape) {

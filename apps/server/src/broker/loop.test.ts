@@ -3,23 +3,24 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { openJournal } from '@millrace/journal';
 import { decodeFrame, encodeFrame, systemClock } from '@millrace/protocol';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { loadSettings } from '../config/index.ts';
 import { createLog } from '../log.ts';
 import { rawPublish } from '../testing/raw-client.ts';
 import { Broker } from './broker.ts';
 
 /** A broker on a real journal, whose next commit can be held back, with one link. */
-async function setUp(semantics) {
+async function setUp(semantics, rules = {}) {
   const data = mkdtempSync(join(tmpdir(), 'millrace-'));
   const settings = loadSettings({ queues: ['q'], data });
-  Object.assign(settings.queues[0], { semantics, fairnessModel: 'round-robin' });
+  Object.assign(settings.queues[0], { semantics, fairnessModel: 'round-robin', ...rules });
+  const time = { ms: 1 };
   const journal = await openJournal(settings.journal);
   const onFailure = vi.fn();
   const broker = await Broker.open({
     journal,
     settings,
-    clock: systemClock,
+    clock: { ...systemClock, monotonicMs: () => time.ms },
     log: createLog('silent'),
     epoch: 1,
     onFailure,
@@ -46,7 +47,7 @@ async function setUp(semantics) {
         return new Promise((resolve, reject) => reached({ proceed: () => resolve(commit()), reject }));
       };
     });
-  return { ops, link, send, holdCommit, onFailure };
+  return { ops, time, journal, link, send, holdCommit, onFailure };
 }
 
 const SUBSCRIBE = { op: 'subscribe', id: 9, sub: 1, topic: 'q', credit: 1000 };
@@ -90,4 +91,82 @@ test('a client that outruns the disk is not read until the disk catches up', asy
   expect([link.pause.mock.calls.length, link.resume.mock.calls.length]).toEqual([1, 0]);
   held.proceed();
   await vi.waitFor(() => expect(link.resume).toHaveBeenCalledOnce(), 10_000);
+});
+
+describe('with a backlog of one, and a second message on disk', () => {
+  const ACK = { op: 'ack', id: 10, queue: 'q', epoch: 1, ranges: [1, 1] };
+
+  async function holdingFirst(semantics = 'at-least-once', rules = {}, bodies = ['{"k":1}', '{"k":1}']) {
+    const fixture = await setUp(semantics, rules);
+    fixture.send(rawPublish(1, 'q', bodies), SUBSCRIBE);
+    await vi.waitFor(() => expect(fixture.ops).toContain('messages'));
+    fixture.ops.length = 0;
+    return fixture;
+  }
+
+  /** What has been sent when the commit begins, and what follows it. */
+  async function around({ ops, send, holdCommit }, ...commands) {
+    const holding = holdCommit();
+    send(...commands);
+    const held = await holding;
+    const before = ops.splice(0);
+    held.proceed();
+    await vi.waitFor(() => expect(ops).toContain('ok'));
+    return [before, ops];
+  }
+
+  test("the second goes out before the first one's ack is synced, and the ack's reply after", async () => {
+    expect(await around(await holdingFirst(), ACK)).toEqual([['messages'], ['ok']]);
+  });
+
+  test('it goes out during a commit too', async () => {
+    const { ops, send, holdCommit } = await holdingFirst();
+    const holding = holdCommit();
+    send(rawPublish(2, 'q', ['3']));
+    const held = await holding;
+    send(ACK);
+    await vi.waitFor(() => expect(ops).toEqual(['messages']));
+    held.proceed();
+  });
+
+  test.each([
+    ['an ordering key', 'at-least-once', { orderingKey: '/k' }],
+    ['barriers', 'at-least-once', { barrierExpression: '/k = 2' }],
+    ['at-most-once delivery', 'at-most-once', {}],
+  ])('it waits for the sync in a queue with %s', async (_, semantics, rules) => {
+    expect(await around(await holdingFirst(semantics, rules), ACK)).toEqual([[], ['ok', 'messages']]);
+  });
+
+  test('it waits for a cancel to be synced', async () => {
+    expect(await around(await holdingFirst(), { ...ACK, op: 'cancel' })).toEqual([[], ['ok', 'messages']]);
+  });
+
+  test('it waits if no commit has succeeded lately, as after a pause', async () => {
+    const fixture = await holdingFirst();
+    fixture.time.ms += 1000;
+    expect(await around(fixture, ACK)).toEqual([[], ['ok', 'messages']]);
+  });
+
+  test('a second that is not yet on disk waits', async () => {
+    const fixture = await holdingFirst('at-least-once', {}, ['1']);
+    expect(await around(fixture, rawPublish(2, 'q', ['2']), ACK)).toEqual([[], ['ok', 'ok', 'messages']]);
+  });
+
+  test('a patient ack shares the sync of a later publish', async () => {
+    const fixture = await holdingFirst();
+    fixture.send({ ...ACK, patient: true });
+    await vi.waitFor(() => expect(fixture.ops.splice(0)).toEqual(['messages']));
+    expect(await around(fixture, rawPublish(2, 'q', ['3']))).toEqual([[], ['ok', 'ok']]);
+  });
+
+  test('a patient ack that nothing follows is synced after 5 ms', async () => {
+    const { ops, time, journal, send } = await holdingFirst();
+    const { durableEnd } = journal;
+    send({ ...ACK, patient: true });
+    await vi.waitFor(() => expect(ops).toEqual(['messages']));
+    expect(journal.durableEnd).toBe(durableEnd);
+    time.ms += 5;
+    await vi.waitFor(() => expect(ops).toEqual(['messages', 'ok']));
+    expect(journal.durableEnd).toBeGreaterThan(durableEnd);
+  });
 });

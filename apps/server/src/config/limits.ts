@@ -16,6 +16,9 @@ export const LIMITS = {
   readerBytes: { element: 'MaxReaderBuffer', default: 64 * 1024 * 1024 },
 } as const;
 
+/** The most that `MaxMessageSize` may be set to. */
+export const MESSAGE_BYTES_CEILING = 256 * 2 ** 20;
+
 export type Limits = Record<keyof typeof LIMITS, number>;
 
 export const DEFAULT_LIMITS = Object.fromEntries(

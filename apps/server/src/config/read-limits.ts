@@ -1,6 +1,6 @@
 import { TOPIC_LENGTH_MAX } from '@millrace/protocol';
 import { value } from './fields.ts';
-import { DEFAULT_LIMITS, LIMITS, type Limits } from './limits.ts';
+import { DEFAULT_LIMITS, LIMITS, type Limits, MESSAGE_BYTES_CEILING } from './limits.ts';
 import { count, countUpTo, formatInterval, formatSize, interval, size } from './quantities.ts';
 import { readSection } from './read-section.ts';
 import type { Report } from './report.ts';
@@ -16,7 +16,7 @@ const DEPTH_MAX = 512;
 type Quantity = [parse: Parser<number>, format: (value: number) => string];
 
 const QUANTITIES: Record<keyof Limits, Quantity> = {
-  messageBytes: [size(1, 256 * MIB), formatSize],
+  messageBytes: [size(1, MESSAGE_BYTES_CEILING), formatSize],
   frameBytes: [size(1, 1024 * MIB), formatSize],
   expressionBytes: [size(1, 256 * MIB), formatSize],
   expressionDepth: [countUpTo(DEPTH_MAX), String],

@@ -1,4 +1,4 @@
-import { MESSAGE_BYTES_MAX } from '@millrace/protocol';
+import { MESSAGE_BYTES_CEILING } from '../../config/limits.ts';
 
 /** One message of the input, and the line that it starts on. */
 export interface InputRecord {
@@ -29,8 +29,9 @@ export class PartialRecord {
 
   add(part: Buffer): void {
     this.#bytes += part.length;
-    if (this.#bytes > MESSAGE_BYTES_MAX) {
-      throw new BadRecordError(this.line, `is larger than a message may be (${MESSAGE_BYTES_MAX / 2 ** 20} MiB).`);
+    // This only bounds memory. The client refuses a record that is past its own server's limit.
+    if (this.#bytes > MESSAGE_BYTES_CEILING) {
+      throw new BadRecordError(this.line, `is larger than a message may be (${MESSAGE_BYTES_CEILING / 2 ** 20} MiB).`);
     }
     if (part.length > 0) this.#parts.push(part);
   }

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readRecords } from './read-records.ts';
@@ -71,9 +72,26 @@ test.each([
   ['a trailing comma', '[\n{},\n]', /line 3 .* comma too many/],
   ['a truncated array', '[\n{},\n12', /line 3 is cut short/],
   ['text after the array', '[\n{}\n]\n{}', /line 4 is outside the array/],
-  ['an oversized record', `{}\n"${'x'.repeat(17 * 2 ** 20)}"`, /line 2 is larger than/],
 ])('names the line of %s, after giving the records before it', async (_, input, error) => {
   expect(await read(input)).toEqual({ bodies: ['{}'], error: expect.stringMatching(error) });
+});
+
+test('a record may be larger than the default MaxMessageSize, which a server can raise', async () => {
+  const { bodies, error } = await read(`{}\n"${'x'.repeat(17 * 2 ** 20)}"`);
+  expect([bodies.map((body) => body.length), error]).toEqual([[2, 17 * 2 ** 20 + 2], undefined]);
+});
+
+test('names the line of a record that no server could take, after giving the records before it', async () => {
+  const mebibyte = Buffer.alloc(2 ** 20, 'x');
+  const chunks = Readable.from([Buffer.from('a\n'), ...Array(257).fill(mebibyte)]);
+  const bodies = [];
+  const readAll = async () => {
+    for await (const records of readRecords(chunks, 'binary', 'lines')) {
+      for (const { bytes } of records) bodies.push(bytes.toString());
+    }
+  };
+  await expect(readAll()).rejects.toThrow(/line 2 is larger than/);
+  expect(bodies).toEqual(['a']);
 });
 
 test('an explicit format overrides detection', async () => {

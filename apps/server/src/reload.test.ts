@@ -1,4 +1,6 @@
 import { expect, test, vi } from 'vitest';
+import { loadSettings } from './config/index.ts';
+import { checkReloadable } from './reload.ts';
 import {
   collect,
   collectData,
@@ -65,4 +67,10 @@ test('a changed view is computed again, and its followers get a new snapshot', a
   expect(await takeUpdates(subscription, 3)).toEqual(['snapshot-begin', ['record', { x: 3 }], 'snapshot-end']);
   await client.publish('t', { n: 9 });
   expect(await collectData(client.sow('v'))).toEqual([{ x: 9 }]);
+});
+
+test("a change to a transport's protocol needs a restart", () => {
+  const running = loadSettings({});
+  const next = { ...running, transports: [{ ...running.transports[0], protocol: 'stomp' as const }] };
+  expect(() => checkReloadable(running, next)).toThrow('A change to the transports needs a restart');
 });

@@ -6,7 +6,8 @@ import type { Settings } from './config/settings.ts';
 const FIXED: Record<string, (settings: Settings) => unknown> = {
   'the cluster': ({ cluster, name }) => cluster && [cluster, name],
   'the journal directory': ({ journal }) => journal.directory,
-  'the transports': ({ transports }) => transports.map(({ host, port, tls }) => [host, port, tls === null]),
+  'the transports': ({ transports }) =>
+    transports.map(({ host, port, protocol, tls }) => [host, port, protocol, tls === null]),
   'the admin address': ({ admin: { host, port, tls } }) => [host, port, tls === null],
 };
 

@@ -1,4 +1,4 @@
-import { errorMessage, MillraceError } from '@millrace/protocol';
+import { errorMessage } from '@millrace/protocol';
 import { serveAdmin } from './admin/admin-server.ts';
 import { ClusterService } from './cluster/cluster-service.ts';
 import { loadSettings, type ServeOptions } from './config/index.ts';
@@ -88,9 +88,6 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     try {
       const next = load();
       checkReloadable(settings, next);
-      if (next.transports.some(({ protocol }, index) => protocol !== settings.transports[index]!.protocol)) {
-        throw new MillraceError('bad_config', "A change to a transport's protocol needs a restart of the server.");
-      }
       const changes = listeners.map((listener) => listener.prepare(next));
       await service.reload(next);
       for (const apply of changes) apply();

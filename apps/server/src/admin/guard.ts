@@ -3,9 +3,8 @@ import { isIP } from 'node:net';
 import { MillraceError } from '@millrace/protocol';
 import type { Settings } from '../config/settings.ts';
 import type { Gate } from '../entitlements/gate.ts';
-import type { Credentials } from '../entitlements/hooks.ts';
 import { refuseOrigin } from '../transport/origin.ts';
-import { certificateNameOf } from '../transport/tls.ts';
+import { credentialsOf } from './credentials.ts';
 
 export interface Refusal {
   status: 401 | 403;
@@ -47,15 +46,4 @@ export async function refuseNonAdmin(request: IncomingMessage, gate: Gate): Prom
       return { status: 401, error: error.message };
     throw error;
   }
-}
-
-export function credentialsOf({ headers, socket }: IncomingMessage): Credentials {
-  const { user, password } = basicCredentials(headers.authorization) ?? {};
-  return { user, password, host: socket.remoteAddress, certificateName: certificateNameOf(socket) };
-}
-
-function basicCredentials(header = ''): { user: string; password: string } | undefined {
-  const text = Buffer.from(/^basic +(\S+)$/i.exec(header)?.[1] ?? '', 'base64').toString();
-  const colon = text.indexOf(':');
-  return colon < 0 ? undefined : { user: text.slice(0, colon), password: text.slice(colon + 1) };
 }

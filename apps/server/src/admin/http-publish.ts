@@ -14,7 +14,7 @@ import {
 import type { Link } from '../broker/link.ts';
 import { nameLimit } from '../config/limits.ts';
 import type { Service } from '../service.ts';
-import { credentialsOf } from './guard.ts';
+import { credentialsOf } from './credentials.ts';
 
 /** HTTP headers that become the message's, as do those that begin with the prefix, less the prefix. */
 const PASSED_HEADERS = ['traceparent', 'tracestate', 'baggage'];

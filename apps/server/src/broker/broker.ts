@@ -6,7 +6,7 @@ import { Gate } from '../entitlements/gate.ts';
 import type { SecurityHooks } from '../entitlements/hooks.ts';
 import type { Log } from '../log.ts';
 import { CHECKPOINT_BYTES, Checkpointer } from '../state/checkpointer.ts';
-import { planQueues, type QueuePlan } from '../state/define-queues.ts';
+import { planQueues, type QueuePlan } from '../state/plan-queues.ts';
 import { recover } from '../state/recover.ts';
 import { configure } from './configure.ts';
 import { type Cluster, type Context, contextAt } from './context.ts';

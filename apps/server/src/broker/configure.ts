@@ -1,6 +1,7 @@
 import type { Settings } from '../config/settings.ts';
-import { defineQueues, type QueuePlan } from '../state/define-queues.ts';
+import { defineQueues } from '../state/define-queues.ts';
 import { defineTopics } from '../state/define-topics.ts';
+import type { QueuePlan } from '../state/plan-queues.ts';
 import { type Context, readClock } from './context.ts';
 import { endStep } from './end-step.ts';
 import { Tables } from './tables/tables.ts';

@@ -2,11 +2,11 @@ import { type DropReason, forEachInRanges } from '@millrace/protocol';
 import type { DeadLetterSettings } from '../config/settings.ts';
 import type { StoredOptions } from '../state/records.ts';
 import type { Drop } from '../state/state.ts';
+import { announce } from './announce.ts';
 import type { Context } from './context.ts';
-import { announce } from './publish.ts';
 
 /** What a dead letter's headers begin with. */
-export const DEAD_HEADER = 'millrace-dead-';
+const DEAD_HEADER = 'millrace-dead-';
 
 /** Publishes what the queues have dropped in this step, so that the drop and its dead letter share a batch. */
 export function publishDeadLetters(context: Context): void {

@@ -1,8 +1,10 @@
 import { Subject } from '@millrace/expression';
 import { type Messages, MillraceError, type Published } from '@millrace/protocol';
 import { type Limits, nameLimit } from '../config/limits.ts';
+import type { Permit } from '../entitlements/access.ts';
 import type { MessagesRecord } from '../state/records.ts';
 import { Run, weigh } from '../state/run.ts';
+import { announce } from './announce.ts';
 import type { Caller } from './caller.ts';
 import type { Context } from './context.ts';
 import type { Topic } from './topics.ts';
@@ -16,15 +18,34 @@ interface Verdict {
   duplicates: { index: number; seq?: number; offset?: number }[];
 }
 
+interface Examined {
+  topic: Topic;
+  record: MessagesRecord;
+  /** There is none where no message needs a look of its own. */
+  verdict: Verdict | undefined;
+}
+
 /** Stores messages if their topic is journaled, and hands them to its queues, its SOW and its listeners. */
 export function publish(context: Context, caller: Caller, messages: Messages, delta = false): Published {
+  const permit = requireWrite(caller, messages);
   checkRoom(context, caller, messages);
-  return publishChecked(context, caller, messages, delta);
+  return carryOut(context, examine(context, caller, permit, messages, delta));
+}
+
+/** Throws if `publish` would refuse any of the messages. */
+export function checkPublish(context: Context, caller: Caller, messages: Messages): void {
+  const permit = requireWrite(caller, messages);
+  checkRoom(context, caller, messages);
+  const refusal = examine(context, caller, permit, messages, false).verdict?.refused[0];
+  if (refusal) throw new MillraceError(refusal.code, refusal.message);
 }
 
 /** For messages that have passed `checkPublish`. */
-export function publishChecked(context: Context, caller: Caller, messages: Messages, delta = false): Published {
-  const { topic, record, verdict } = examine(context, caller, messages, delta);
+export function publishChecked(context: Context, caller: Caller, messages: Messages): Published {
+  return carryOut(context, examine(context, caller, requireWrite(caller, messages), messages, false));
+}
+
+function carryOut(context: Context, { topic, record, verdict }: Examined): Published {
   if (!verdict) return bookmarks(context, announce(context, record, topic.journaled));
 
   const { accepted, refused, duplicates } = verdict;
@@ -40,29 +61,16 @@ export function publishChecked(context: Context, caller: Caller, messages: Messa
   };
 }
 
+/** It comes before any other check, whose refusal would tell a stranger how the topic is configured. */
+function requireWrite({ access, type }: Caller, { topic }: Messages): Permit {
+  return access.require('write', type, topic);
+}
+
 function checkRoom(context: Context, caller: Caller, messages: Messages): void {
-  caller.access.require('write', caller.type, messages.topic);
   if (context.topics.get(caller.type, messages.topic).stored) context.checkRoom(weigh(messages));
 }
 
-/** Throws if `publish` would refuse any of the messages. */
-export function checkPublish(context: Context, caller: Caller, messages: Messages): void {
-  checkRoom(context, caller, messages);
-  const refusal = examine(context, caller, messages, false).verdict?.refused[0];
-  if (refusal) throw new MillraceError(refusal.code, refusal.message);
-}
-
-/** Publishes messages that need no further checks. */
-export function announce({ state, live }: Context, record: MessagesRecord, store: boolean): Run {
-  if (store) record.first = state.nextSeq;
-  const run = store ? state.commitMessages(record) : new Run(record);
-  live.publish(run);
-  return run;
-}
-
-/** There is no verdict where no message needs a look of its own. */
-function examine(context: Context, caller: Caller, messages: Messages, delta: boolean) {
-  const permit = caller.access.require('write', caller.type, messages.topic);
+function examine(context: Context, caller: Caller, permit: Permit, messages: Messages, delta: boolean): Examined {
   const topic = context.topics.get(caller.type, messages.topic);
   if (topic.view) {
     const message = `"${topic.target}" is a view, which is computed. Publish to a topic that it reads.`;

@@ -4,8 +4,6 @@ import {
   ERROR_LENGTH_MAX,
   type Expire,
   type Extend,
-  forEachInRanges,
-  pushRange,
   type Ranges,
   type Settled,
 } from '@millrace/protocol';
@@ -13,6 +11,7 @@ import type { Queue, Settlement } from '@millrace/queue';
 import type { Caller } from './caller.ts';
 import { type Context, readClock } from './context.ts';
 import { checkPublish, publishChecked } from './publish.ts';
+import { splitByGrant } from './split-by-grant.ts';
 
 /** Carries out an ack, a cancel, an expiry or an extension. */
 export function settle(context: Context, caller: Caller, request: Ack | Cancel | Expire | Extend): Settled {
@@ -33,19 +32,6 @@ export function settle(context: Context, caller: Caller, request: Ack | Cancel |
   if (ranges.length === 0) return reply({ count: 0, lost: request.ranges });
   const settled = settleLeased(context, caller, queue, ranges, request);
   return forbidden.length > 0 ? { ...settled, lost: [...(settled.lost ?? []), ...forbidden] } : settled;
-}
-
-/** Sets apart the queue's messages that the caller may not read. */
-export function splitByGrant({ state, clock }: Context, { access }: Caller, name: string, queue: Queue, all: Ranges) {
-  const ranges: Ranges = [];
-  const forbidden: Ranges = [];
-  const nowMs = clock.wallMs();
-  forEachInRanges(all, (seq) => {
-    const barred =
-      queue.contents.members.has(seq) && !access.allows('read', name, state.store.get(seq).subject(seq), nowMs);
-    pushRange(barred ? forbidden : ranges, seq);
-  });
-  return { ranges, forbidden };
 }
 
 function deleteRecords(

@@ -9,7 +9,7 @@ import { queryFeed } from './feeds/query-feed.ts';
 import { type ReplayPlan, replayFeed } from './feeds/replay-feed.ts';
 import { WatchFeed } from './feeds/watch-feed.ts';
 import { resolveSelection, type Sources } from './selection.ts';
-import { splitByGrant } from './settle.ts';
+import { splitByGrant } from './split-by-grant.ts';
 
 /** What a subscription needs from its connection. */
 export interface SubscriptionOwner {

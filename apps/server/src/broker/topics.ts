@@ -1,7 +1,7 @@
 import { type MessageType, MillraceError } from '@millrace/protocol';
 import type { QueueSettings, Settings, SowTopicSettings } from '../config/settings.ts';
 import { type TopicMatcher, topicMatcher } from '../config/topic-pattern.ts';
-import type { QueuePlan } from '../state/define-queues.ts';
+import type { QueuePlan } from '../state/plan-queues.ts';
 import { topicKey } from '../state/records.ts';
 import type { State } from '../state/state.ts';
 import type { StoredQueue } from '../state/stored-queue.ts';

@@ -15,10 +15,11 @@ import { statusOf } from '../broker/status.ts';
 import type { Settings } from '../config/settings.ts';
 import { FULL_ACCESS } from '../entitlements/access.ts';
 import { Gate } from '../entitlements/gate.ts';
-import { journalOptions, openBroker } from '../local-service.ts';
+import { journalOptions, openBroker } from '../open-broker.ts';
 import type { Readiness, Service, ServiceOptions } from '../service.ts';
 import { fingerprint } from './fingerprint.ts';
-import { type Pipe, Pipes } from './pipe.ts';
+import type { Pipe } from './pipe.ts';
+import { Pipes } from './pipes.ts';
 import { type Greeting, relayTo, serveRelayed } from './relay.ts';
 
 const WATCH_MS = 100;

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { Pipes } from './pipe.ts';
+import { Pipes } from './pipes.ts';
 
 /** Two instances' pipes over a bus that can lose a message. */
 function setUp() {

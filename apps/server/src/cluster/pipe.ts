@@ -1,12 +1,8 @@
-import type { Member } from '@millrace/journal-jetstream';
-import { pack, unpack } from '@millrace/protocol';
-
 /** How much may be on its way, unacknowledged, before the sender waits. */
-const WINDOW_BYTES = 2 * 1024 * 1024;
-const ENVELOPE_BYTES = 1024;
+export const WINDOW_BYTES = 2 * 1024 * 1024;
 
 /** One message on the bus. Those of a pipe are numbered, so that the loss of one breaks the pipe and nothing is skipped. */
-interface Packet {
+export interface Packet {
   from: string;
   pipe: string;
   n: number;
@@ -125,54 +121,5 @@ export class Pipe {
     for (const { onSent } of this.waiting.splice(0)) queueMicrotask(onSent);
     // Later, as a socket would, so that an owner who ends the pipe is not entered again.
     queueMicrotask(() => this.listener.onEnd(how));
-  }
-}
-
-/** All of one instance's pipes, over its member's bus. */
-export class Pipes<Greeting> {
-  private readonly member: Member;
-  private readonly byId = new Map<string, Pipe>();
-  private count = 0;
-
-  /** `accept` must give the pipe a listener. */
-  constructor(member: Member, accept: (pipe: Pipe, greeting: Greeting) => void) {
-    this.member = member;
-    member.onMessage((bytes) => {
-      const packet = unpack(bytes) as Packet;
-      let pipe = this.byId.get(packet.pipe);
-      if (!pipe && packet.open) {
-        pipe = this.create(packet.from, packet.pipe);
-        accept(pipe, packet.open as Greeting);
-      }
-      if (pipe) pipe.read(packet);
-      else if (!packet.end) this.post(packet.from, packet.pipe, { n: 0, end: 'destroy' });
-    });
-  }
-
-  open(peer: string, greeting: Greeting, listener: PipeListener): Pipe {
-    const pipe = this.create(peer, `${this.member.incarnation}.${++this.count}`);
-    pipe.listener = listener;
-    pipe.write({ open: greeting });
-    return pipe;
-  }
-
-  destroyWhere(test: (pipe: Pipe) => boolean): void {
-    for (const pipe of [...this.byId.values()]) if (test(pipe)) pipe.destroy();
-  }
-
-  private create(peer: string, id: string): Pipe {
-    const chunkBytes = Math.min(this.member.busBytesMax - ENVELOPE_BYTES, WINDOW_BYTES / 4);
-    const pipe = new Pipe(
-      peer,
-      (packet) => this.post(peer, id, packet),
-      chunkBytes,
-      () => this.byId.delete(id),
-    );
-    this.byId.set(id, pipe);
-    return pipe;
-  }
-
-  private post(peer: string, pipe: string, packet: Omit<Packet, 'from' | 'pipe'>): void {
-    this.member.send(peer, pack({ ...packet, from: this.member.incarnation, pipe }));
   }
 }

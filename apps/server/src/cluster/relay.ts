@@ -1,5 +1,6 @@
 import type { Link, LinkListener } from '../broker/link.ts';
-import type { Pipe, Pipes } from './pipe.ts';
+import type { Pipe } from './pipe.ts';
+import type { Pipes } from './pipes.ts';
 
 /** What the leader must know of a client that is connected to another instance. */
 export type ClientGreeting = Pick<Link, 'address' | 'host' | 'certificateName' | 'instance'> & { kind: 'client' };

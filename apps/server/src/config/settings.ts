@@ -1,5 +1,6 @@
 import type { NatsOptions } from '@millrace/journal-jetstream';
 import type { DropReason, MessageType } from '@millrace/protocol';
+import type { QueueRules } from '@millrace/queue';
 import type { Limits } from './limits.ts';
 
 /** All that a server runs on, once the file and the flags are read and checked. Plain data: `null` means none. */
@@ -74,18 +75,12 @@ export interface JournalSettings {
   topics: { pattern: TopicPattern; messageType: MessageType }[];
 }
 
-export interface QueueSettings {
+export interface QueueSettings extends QueueRules {
   name: string;
   messageType: MessageType;
   local: boolean;
   underlyingTopic: TopicPattern;
   defaultPublishTarget: string;
-  semantics: 'at-least-once' | 'at-most-once';
-  leaseMs: number | null;
-  maxBacklog: number | null;
-  maxPerSubscriptionBacklog: number;
-  fairnessModel: 'fast' | 'round-robin' | 'proportional';
-  leasing: 'sublet' | 'strict';
   expirationMs: number | null;
   /** An expression that a message must match to enter. */
   filter: string | null;
@@ -93,10 +88,6 @@ export interface QueueSettings {
   recoveryPoint: string;
   deferredAckExpirationMs: number;
   expirationModel: 'default' | 'queue' | 'earliest' | 'latest';
-  maxDeliveries: number | null;
-  maxCancels: number | null;
-  retryDelayMs: number | null;
-  maxRetryDelayMs: number | null;
   /** Expressions. */
   priority: string | null;
   barrierExpression: string | null;

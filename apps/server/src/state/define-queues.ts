@@ -1,46 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import { errorMessage, MillraceError, parseStartPoint, pushRange, type Ranges } from '@millrace/protocol';
+import { pushRange, type Ranges } from '@millrace/protocol';
 import type { Now, Queue } from '@millrace/queue';
 import type { QueueSettings } from '../config/settings.ts';
 import type { Log } from '../log.ts';
-import { type QueueDefinition, topicKey } from './records.ts';
-import { resolveStartPoint } from './start-point.ts';
+import type { QueuePlan } from './plan-queues.ts';
+import type { QueueDefinition } from './records.ts';
 import type { State } from './state.ts';
 
 const DROP_SLICE = 16_384;
-
-export interface QueuePlan {
-  key: string;
-  settings: QueueSettings;
-  /** For a LocalQueue in a cluster: whose copy it is. */
-  instance?: string;
-  /** The number of the first message that it covers. */
-  from: number;
-}
-
-/**
- * Works out where each queue starts. It changes nothing, and may throw `bad_config`. In a cluster, `instances` begins
- * with this one, and each of them, like each that the journal knows, has its own copy of a LocalQueue.
- */
-export function planQueues(
-  state: State,
-  queues: readonly QueueSettings[],
-  instances: readonly string[] = [],
-): QueuePlan[] {
-  const known = Array.from(state.queues.values(), ({ definition }) => definition.instance ?? []).flat();
-  const owners = instances.length === 0 ? [undefined] : [...new Set([...instances, ...known])];
-  return queues.flatMap((settings) => {
-    const plainKey = topicKey(settings.messageType, settings.name);
-    // The copy that a single server had goes to the instance that it became.
-    const heir = state.queues.get(plainKey)?.definition.instance ?? owners[0];
-    return (settings.local ? owners : [undefined]).map((instance) => {
-      const key = instance === undefined || instance === heir ? plainKey : `${JSON.stringify(instance)}@${plainKey}`;
-      const stored = state.queues.get(key);
-      const from = stored?.definition.recoveryPoint === settings.recoveryPoint ? stored.from : startOf(state, settings);
-      return { key, settings, instance, from };
-    });
-  });
-}
 
 /** Brings the journal's queues into line with the configured ones. */
 export function* defineQueues(state: State, planned: readonly QueuePlan[], now: Now, log: Log): Generator<void> {
@@ -61,8 +28,11 @@ export function* defineQueues(state: State, planned: readonly QueuePlan[], now: 
     }
     state.engine.setRules(state.queues.get(key)!.queue, settings, now);
   }
+  retireOthers(state, new Set(planned.map(({ key }) => key)), log);
+}
 
-  const configured = new Set(planned.map(({ key }) => key));
+/** It warns at every start, not only the first, since nothing else shows the messages of a retired queue. */
+function retireOthers(state: State, configured: ReadonlySet<string>, log: Log): void {
   for (const [key, { definition, retiredAt, queue }] of state.queues) {
     queue.dormant = !configured.has(key);
     if (!queue.dormant) continue;
@@ -93,17 +63,6 @@ function definitionOf(settings: QueueSettings): QueueDefinition {
     barrierExpression,
     orderingKey,
   };
-}
-
-function startOf(state: State, { name, recoveryPoint }: QueueSettings): number {
-  if (recoveryPoint === 'epoch') return 1;
-  if (recoveryPoint === 'now') return state.nextSeq;
-  try {
-    const point = parseStartPoint(recoveryPoint);
-    return point.kind === 'start' ? 1 : resolveStartPoint(state, point);
-  } catch (cause) {
-    throw new MillraceError('bad_config', `The RecoveryPoint of queue "${name}": ${errorMessage(cause)}`, { cause });
-  }
 }
 
 function* dropBefore(queue: Queue, from: number): Generator<void, number> {

@@ -1,0 +1,55 @@
+import type { Member } from '@millrace/journal-jetstream';
+import { pack, unpack } from '@millrace/protocol';
+import { type Packet, Pipe, type PipeListener, WINDOW_BYTES } from './pipe.ts';
+
+/** Room in a bus message for a packet's other fields. */
+const ENVELOPE_BYTES = 1024;
+
+/** All of one instance's pipes, over its member's bus. */
+export class Pipes<Greeting> {
+  private readonly member: Member;
+  private readonly byId = new Map<string, Pipe>();
+  private count = 0;
+
+  /** `accept` must give the pipe a listener. */
+  constructor(member: Member, accept: (pipe: Pipe, greeting: Greeting) => void) {
+    this.member = member;
+    member.onMessage((bytes) => {
+      const packet = unpack(bytes) as Packet;
+      let pipe = this.byId.get(packet.pipe);
+      if (!pipe && packet.open) {
+        pipe = this.create(packet.from, packet.pipe);
+        accept(pipe, packet.open as Greeting);
+      }
+      if (pipe) pipe.read(packet);
+      else if (!packet.end) this.post(packet.from, packet.pipe, { n: 0, end: 'destroy' });
+    });
+  }
+
+  open(peer: string, greeting: Greeting, listener: PipeListener): Pipe {
+    const pipe = this.create(peer, `${this.member.incarnation}.${++this.count}`);
+    pipe.listener = listener;
+    pipe.write({ open: greeting });
+    return pipe;
+  }
+
+  destroyWhere(test: (pipe: Pipe) => boolean): void {
+    for (const pipe of [...this.byId.values()]) if (test(pipe)) pipe.destroy();
+  }
+
+  private create(peer: string, id: string): Pipe {
+    const chunkBytes = Math.min(this.member.busBytesMax - ENVELOPE_BYTES, WINDOW_BYTES / 4);
+    const pipe = new Pipe(
+      peer,
+      (packet) => this.post(peer, id, packet),
+      chunkBytes,
+      () => this.byId.delete(id),
+    );
+    this.byId.set(id, pipe);
+    return pipe;
+  }
+
+  private post(peer: string, pipe: string, packet: Omit<Packet, 'from' | 'pipe'>): void {
+    this.member.send(peer, pack({ ...packet, from: this.member.incarnation, pipe }));
+  }
+}

@@ -1,0 +1,20 @@
+import { randomInt } from 'node:crypto';
+import type { JournalOptions } from '@millrace/journal';
+import { systemClock } from '@millrace/protocol';
+import { Broker, type BrokerOptions } from './broker/broker.ts';
+import type { ServiceOptions } from './service.ts';
+
+export function journalOptions({ settings, log }: ServiceOptions): JournalOptions {
+  const { directory, segmentBytes } = settings.journal;
+  return { directory, segmentBytes, onNotice: (text) => log.warn(text) };
+}
+
+/** Opens a broker on the real clock. If that fails, the journal is closed. */
+export async function openBroker(options: Omit<BrokerOptions, 'clock' | 'epoch'>): Promise<Broker> {
+  try {
+    return await Broker.open({ ...options, clock: systemClock, epoch: randomInt(1, 2 ** 48) });
+  } catch (error) {
+    await options.journal.close();
+    throw error;
+  }
+}

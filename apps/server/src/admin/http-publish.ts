@@ -11,7 +11,7 @@ import {
   type Ok,
   type ServerEvent,
 } from '@millrace/protocol';
-import type { Link } from '../broker/link.ts';
+import type { Peer } from '../broker/link.ts';
 import { nameLimit } from '../config/limits.ts';
 import type { Service } from '../service.ts';
 import { credentialsOf } from './credentials.ts';
@@ -74,11 +74,7 @@ function optionsOf(request: IncomingMessage, query: URLSearchParams): MessageOpt
 }
 
 /** Sends commands over a link of their own, and gives the first reply. */
-function ask(
-  service: Service,
-  from: Pick<Link, 'address' | 'host' | 'certificateName'>,
-  commands: Command[],
-): Promise<Ok> {
+function ask(service: Service, from: Peer, commands: Command[]): Promise<Ok> {
   return new Promise((resolve, reject) => {
     const end = (): void => {
       reject(

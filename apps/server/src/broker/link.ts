@@ -1,13 +1,17 @@
 import { encodeFrame, type MillraceError } from '@millrace/protocol';
 
-/** One connection as the broker sees it, whatever the transport. */
-export interface Link {
+/** Who is at the other end of a connection. */
+export interface Peer {
   /** Where it comes from, for logs. */
   readonly address: string;
   /** The host alone. Failed logons are counted by it. */
   readonly host?: string;
   /** The common name in the client's verified certificate, if it showed one. */
   readonly certificateName?: string;
+}
+
+/** One connection as the broker sees it, whatever the transport. */
+export interface Link extends Peer {
   /** In a cluster, the instance that it came to. */
   readonly instance?: string;
   /** `onWritten` is called when the frame has left this process, or never will. */

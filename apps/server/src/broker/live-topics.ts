@@ -1,8 +1,8 @@
 import type { MessageType } from '@millrace/protocol';
 import type { TopicMatcher } from '../config/topic-pattern.ts';
-import { topicKey } from '../state/records.ts';
 import type { Run } from '../state/run.ts';
 import { TopicCache } from '../state/topic-cache.ts';
+import { topicKey } from '../topic-key.ts';
 
 export type RunListener = (run: Run) => void;
 

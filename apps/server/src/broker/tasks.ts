@@ -33,10 +33,6 @@ export class Tasks {
     if (task.step(STEP_UNITS_MIN)) this.wake(task);
   }
 
-  cancel(task: Task): void {
-    this.awake.delete(task);
-  }
-
   /** `afterEach` is called between steps. */
   run(afterEach: () => void): void {
     if (this.awake.size === 0) return;

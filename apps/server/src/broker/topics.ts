@@ -2,11 +2,11 @@ import { type MessageType, MillraceError } from '@millrace/protocol';
 import type { QueueSettings, Settings, SowTopicSettings } from '../config/settings.ts';
 import { type TopicMatcher, topicMatcher } from '../config/topic-pattern.ts';
 import type { QueuePlan } from '../state/plan-queues.ts';
-import { topicKey } from '../state/records.ts';
 import type { State } from '../state/state.ts';
 import type { StoredQueue } from '../state/stored-queue.ts';
 import type { StoredTopic } from '../state/stored-topic.ts';
 import { TopicCache } from '../state/topic-cache.ts';
+import { topicKey } from '../topic-key.ts';
 
 export interface ConfiguredQueue {
   settings: QueueSettings;

@@ -5,8 +5,9 @@ import type { Client } from '@millrace/client';
 import { nodeDisk, verifyJournal } from '@millrace/journal';
 import type { Command } from 'commander';
 import { refuseIncompleteBackup, stagingPath } from '../incomplete-backup.ts';
+import { counted } from './counted.ts';
 import { describeFinding } from './describe-finding.ts';
-import { byteProgress, counted, withProgress } from './progress.ts';
+import { byteProgress, withProgress } from './progress.ts';
 import { addClientOptions, type ClientFlags, withClient } from './with-client.ts';
 
 const BARE_NAME = /^\w[\w.-]*$/;

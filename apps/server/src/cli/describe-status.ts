@@ -1,13 +1,13 @@
 import type { ClusterStatus, QueueStatus, Status, TableStatus } from '@millrace/protocol';
+import { counted } from './counted.ts';
 import { escapeControls } from './escape-controls.ts';
 
 const NONE = '-';
 const WORD_COLUMNS = new Set(['QUEUE', 'TABLE', 'MEMBER', 'TYPE', 'KIND', 'ROLE']);
 
 export function describeStatus({ server, queues, tables, connections, journalBytes, cluster }: Status): string {
-  const connected = `${connections} ${connections === 1 ? 'connection' : 'connections'}`;
   const blocks = [
-    `Server ${escapeControls(server)}: ${connected}, ${describeSize(journalBytes)} of journal`,
+    `Server ${escapeControls(server)}: ${counted(connections, 'connection')}, ${describeSize(journalBytes)} of journal`,
     describeQueues(queues),
   ];
   if (tables.length > 0) blocks.push(describeTables(tables));

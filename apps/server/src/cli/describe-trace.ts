@@ -1,6 +1,6 @@
 import type { EndReason, FailureReason, QueueTrace, Trace } from '@millrace/client';
+import { counted } from './counted.ts';
 import { escapeControls } from './escape-controls.ts';
-import { counted } from './progress.ts';
 
 const FAILURES: Record<FailureReason, string> = {
   cancel: 'cancelled by',

@@ -1,9 +1,10 @@
 import { repairJournal, type VerifyReport, verifyJournal } from '@millrace/journal';
 import type { Command } from 'commander';
 import { refuseIncompleteBackup } from '../incomplete-backup.ts';
+import { counted } from './counted.ts';
 import { describeFinding } from './describe-finding.ts';
 import { dumpJournal } from './dump-journal.ts';
-import { counted, withProgress } from './progress.ts';
+import { withProgress } from './progress.ts';
 
 export function addJournal(program: Command): void {
   const journal = program.command('journal').description("check, mend or print a journal's files");

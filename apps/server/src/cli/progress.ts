@@ -4,10 +4,6 @@ const TERMINAL_EVERY_MS = 200;
 const LOG_EVERY_MS = 2000;
 const CLEAR_LINE = '\r\x1b[K';
 
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** Shows `describe()` on standard error as it changes, until the returned function is called. */
 export function showProgress(describe: () => string): () => void {
   const terminal = process.stderr.isTTY;

@@ -1,6 +1,6 @@
 import { errorMessage } from '@millrace/protocol';
+import { counted } from './counted.ts';
 import type { InputRecord } from './input/input-record.ts';
-import { counted } from './progress.ts';
 
 const UNCONFIRMED_MAX = 4096;
 const UNCONFIRMED_BYTES_MAX = 4 * 1024 * 1024;

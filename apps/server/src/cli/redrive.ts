@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { counted } from './progress.ts';
+import { counted } from './counted.ts';
 import { addClientOptions, type ClientFlags, withClient } from './with-client.ts';
 
 interface RedriveFlags extends ClientFlags {

@@ -1,17 +1,11 @@
 import type { Command } from 'commander';
-import { startServer } from '../index.ts';
+import type { ServeOptions } from '../config/index.ts';
+import { startServer } from '../start-server.ts';
 import { repeated } from './option-parsers.ts';
 import { reloadSignal } from './reload-signal.ts';
 import { stopSignal, whenAborted } from './stop-signal.ts';
 
-interface ServeFlags {
-  queue?: string[];
-  data?: string;
-  listen?: string;
-  admin?: string;
-  name?: string;
-  cluster?: string;
-}
+type ServeFlags = Omit<ServeOptions, 'config' | 'queues'> & { queue?: string[] };
 
 export function addServe(program: Command): void {
   program

@@ -1,9 +1,9 @@
-import type { Link, LinkListener } from '../broker/link.ts';
+import type { Link, LinkListener, Peer } from '../broker/link.ts';
 import type { Pipe } from './pipe.ts';
 import type { Pipes } from './pipes.ts';
 
 /** What the leader must know of a client that is connected to another instance. */
-export type ClientGreeting = Pick<Link, 'address' | 'host' | 'certificateName' | 'instance'> & { kind: 'client' };
+type ClientGreeting = Peer & { kind: 'client'; instance: string };
 
 /** A pipe carries a client, or asks for the status as one instance sees it. */
 export type Greeting = ClientGreeting | { kind: 'status'; instance: string };

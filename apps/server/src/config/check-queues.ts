@@ -1,4 +1,5 @@
 import type { MessageType } from '@millrace/protocol';
+import { topicKey } from '../topic-key.ts';
 import { mention } from './config-error.ts';
 import type { Definitions } from './read-sow.ts';
 import type { Report } from './report.ts';
@@ -14,14 +15,14 @@ export function checkQueues(
   journaled: JournalSettings['topics'] | undefined,
   report: Report,
 ): void {
-  const keyOf = ({ name, messageType }: { name: string; messageType: MessageType }) => topicKey(name, messageType);
+  const keyOf = ({ name, messageType }: { name: string; messageType: MessageType }) => topicKey(messageType, name);
   const byTopic = new Map(queues.map((queue) => [keyOf(queue.settings), queue]));
   const viewKeys = new Set(views.map((view) => keyOf(view.settings)));
   const entries = journaled?.map(({ pattern, messageType }) => ({ matches: topicMatcher(pattern), messageType }));
   for (const { settings, targetPlace } of queues) {
     if (!targetPlace) continue;
     const { name, messageType, underlyingTopic, defaultPublishTarget: target } = settings;
-    const namesake = byTopic.get(topicKey(target, messageType));
+    const namesake = byTopic.get(topicKey(messageType, target));
     const detour = namesake?.targetPlace && namesake.settings.defaultPublishTarget;
     const types = entries?.filter((entry) => entry.matches(target)).map((entry) => entry.messageType);
     if (!topicMatcher(underlyingTopic)(target)) {
@@ -39,7 +40,7 @@ export function checkQueues(
           `so they would never enter ${name}.`,
         `Use the topic ${detour} here, or rename that queue.`,
       );
-    } else if (types && !types.includes(messageType) && !viewKeys.has(topicKey(target, messageType))) {
+    } else if (types && !types.includes(messageType) && !viewKeys.has(topicKey(messageType, target))) {
       const view = views.find((each) => each.settings.name === target)?.settings;
       if (view) {
         const message = `The queue ${name} is ${messageType}, but the view ${target} is ${view.messageType}.`;
@@ -59,10 +60,6 @@ export function checkQueues(
 export function journalFix(topic: string, messageType: MessageType): string {
   const entry = `<Topic><Name>${asPattern(topic)}</Name><MessageType>${messageType}</MessageType></Topic>`;
   return `Add ${entry} to <TransactionLog>.`;
-}
-
-function topicKey(name: string, messageType: MessageType): string {
-  return `${messageType} ${name}`;
 }
 
 /** How a file must write a name for it to match that name alone. */

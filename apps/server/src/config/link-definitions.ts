@@ -1,4 +1,5 @@
 import type { MessageType } from '@millrace/protocol';
+import { topicKey } from '../topic-key.ts';
 import { mention, type Place } from './config-error.ts';
 import { storedTopic } from './dead-letter-topics.ts';
 import { type Flow, sortByFlow } from './flow-graph.ts';
@@ -86,7 +87,7 @@ function uniquelyNamed(nodes: Node[], report: Report): Node[] {
   const byTopic = new Map<string, Node>();
   for (const node of nodes) {
     const { kind, name, messageType, place } = node;
-    const key = `${messageType} ${name}`;
+    const key = topicKey(messageType, name);
     const earlier = byTopic.get(key);
     if (!earlier) {
       byTopic.set(key, node);

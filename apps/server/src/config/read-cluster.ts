@@ -1,14 +1,11 @@
-import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import type { NatsOptions } from '@millrace/journal-jetstream';
 import { list, value } from './fields.ts';
 import { type NatsLogon, type NatsUrls, natsUrls } from './nats-urls.ts';
+import { readNamedFile } from './read-named-file.ts';
 import { readSection, type Section } from './read-section.ts';
 import { checkKeyMatches, TLS_FIELDS } from './read-tls.ts';
 import { type Report, ValueError } from './report.ts';
-import { plainText } from './values.ts';
 import type { Element } from './xml/element.ts';
-import { readFailure } from './xml/read-document.ts';
 
 const STREAM_DEFAULT = 'MILLRACE';
 
@@ -94,12 +91,5 @@ function secret(text: string): string {
 
 function credentialsFile(text: string): string {
   if (text.includes('---')) throw new ValueError('It holds credentials.', 'Save them in a file, and give its path.');
-  const path = resolve(plainText(text));
-  try {
-    readFileSync(path);
-    return path;
-  } catch (error) {
-    const fix = 'Check the path. It starts at the working directory.';
-    throw new ValueError(`Cannot read ${path}: ${readFailure(error)}.`, fix);
-  }
+  return readNamedFile(text).path;
 }

@@ -1,15 +1,13 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { createSecureContext } from 'node:tls';
 import { errorMessage } from '@millrace/protocol';
 import { value } from './fields.ts';
+import { readNamedFile } from './read-named-file.ts';
 import type { Section } from './read-section.ts';
 import { type Report, ValueError } from './report.ts';
 import type { TlsSettings } from './settings.ts';
-import { type Parser, plainText, trueOrFalse } from './values.ts';
+import { type Parser, trueOrFalse } from './values.ts';
 import type { Element } from './xml/element.ts';
-import { readFailure } from './xml/read-document.ts';
 
 interface PemFile<T> {
   path: string;
@@ -73,16 +71,7 @@ function pemFile<T>(parse: (pem: string) => T, content: string): Parser<PemFile<
     // Any other refusal would quote the text, which may be a key.
     if (text.includes('-----BEGIN'))
       throw new ValueError('It holds PEM text.', 'Save that in a file, and give its path.');
-    const path = resolve(plainText(text));
-    let pem: string;
-    try {
-      pem = readFileSync(path, 'utf8');
-    } catch (error) {
-      throw new ValueError(
-        `Cannot read ${path}: ${readFailure(error)}.`,
-        'Check the path. It starts at the working directory.',
-      );
-    }
+    const { path, contents: pem } = readNamedFile(text);
     try {
       return { path, pem, parsed: parse(pem) };
     } catch {

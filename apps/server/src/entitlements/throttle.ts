@@ -6,6 +6,8 @@ const FORGET_MS = 600_000;
 const SOURCES_MAX = 10_000;
 /** Past this many attempts in line from one source, more fail without a look. */
 const LINE_MAX = 10_000;
+/** The same for a source whose last attempt failed. */
+const FAILING_LINE_MAX = 16;
 
 interface Source {
   failures: number;
@@ -26,7 +28,7 @@ export class Throttle {
   /** `check` fails by giving undefined. */
   async attempt<T>(key: string, check: () => Promise<T | undefined>): Promise<T | undefined> {
     const source = this.sources.get(key) ?? { failures: 0, failedAtMs: 0, line: Promise.resolve(), waiting: 0 };
-    if (source.waiting >= (source.failures > 0 ? 16 : LINE_MAX)) return undefined;
+    if (source.waiting >= (source.failures > 0 ? FAILING_LINE_MAX : LINE_MAX)) return undefined;
     this.sources.delete(key);
     this.sources.set(key, source);
     if (this.sources.size > SOURCES_MAX) this.sources.delete(this.sources.keys().next().value!);

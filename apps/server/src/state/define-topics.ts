@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { SowTopicSettings } from '../config/settings.ts';
 import type { Log } from '../log.ts';
-import { type TopicDefinition, topicKey } from './records.ts';
+import { topicKey } from '../topic-key.ts';
+import type { TopicDefinition } from './records.ts';
 import type { State } from './state.ts';
 
 /** Brings the journal's SOW topics into line with the configured ones. */

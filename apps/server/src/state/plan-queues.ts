@@ -1,6 +1,6 @@
 import { errorMessage, MillraceError, parseStartPoint } from '@millrace/protocol';
 import type { QueueSettings } from '../config/settings.ts';
-import { topicKey } from './records.ts';
+import { topicKey } from '../topic-key.ts';
 import { resolveStartPoint } from './start-point.ts';
 import type { State } from './state.ts';
 

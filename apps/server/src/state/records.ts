@@ -2,6 +2,7 @@ import { FILLER_BYTE, type Journal } from '@millrace/journal';
 import { type MessageOptions, type MessageType, type Ok, type Ranges, unpackAll } from '@millrace/protocol';
 import type { QueueFact } from '@millrace/queue';
 import type { TopicPattern } from '../config/settings.ts';
+import { topicKey } from '../topic-key.ts';
 import type { SavedState } from './state.ts';
 
 /** What a journal batch holds: these, as MessagePack maps end to end. docs/journal-records.md describes each. */
@@ -162,11 +163,6 @@ export function decodeRecords(payload: Uint8Array): JournalRecord[] {
 
 export function isFiller(payload: Uint8Array): boolean {
   return payload.length === 0 || payload[0] === FILLER_BYTE;
-}
-
-/** A topic or queue is a name and a message type. This is the two as one string. */
-export function topicKey(type: MessageType, name: string): string {
-  return `${type}:${name}`;
 }
 
 export function queueKey({ key, messageType, name }: QueueDefinition): string {

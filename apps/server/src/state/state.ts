@@ -1,6 +1,7 @@
 import type { Journal } from '@millrace/journal';
 import { type Clock, forEachInRanges, isDropReason, MillraceError, toRanges } from '@millrace/protocol';
 import { type Queue, QueueEngine, type QueueFact, type Removed, type SavedSeqMap } from '@millrace/queue';
+import { topicKey } from '../topic-key.ts';
 import { Epochs, type SavedEpochs } from './epochs.ts';
 import { MessageStore } from './message-store.ts';
 import { PublishIds, type SavedPublishIds } from './publish-ids.ts';
@@ -15,7 +16,6 @@ import {
   type MessagesRecord,
   queueKey,
   type SnapshotRecord,
-  topicKey,
 } from './records.ts';
 import { Run, workUnits } from './run.ts';
 import { type SavedQueue, StoredQueue } from './stored-queue.ts';

@@ -4,8 +4,9 @@ import type { Journal } from '@millrace/journal';
 import { forEachInRanges, type Ranges } from '@millrace/protocol';
 import { type SavedSeqSet, SeqSet } from '@millrace/queue';
 import { KeyedTable } from '@millrace/sow';
+import { topicKey } from '../topic-key.ts';
 import type { MessageStore } from './message-store.ts';
-import { readHistory, type TopicDefinition, topicKey } from './records.ts';
+import { readHistory, type TopicDefinition } from './records.ts';
 import { Run } from './run.ts';
 
 export interface SavedTopic {

@@ -9,7 +9,7 @@ import { onTestFinished } from 'vitest';
 import { startServer } from '../start-server.ts';
 
 /** `{ Name: 'a', Key: ['/x', '/y'] }` as XML elements. */
-export function xml(fields) {
+function xml(fields) {
   const element = (name, value) =>
     `<${name}>${typeof value === 'object' ? xml(value) : String(value).replace(/&/g, '&amp;').replace(/</g, '&lt;')}</${name}>`;
   return Object.entries(fields)

@@ -1,5 +1,6 @@
 import type { AddressInfo, Server } from 'node:net';
 import { errorMessage, MillraceError } from '@millrace/protocol';
+import { formatAddress } from '../config/address.ts';
 import type { Address, Settings } from '../config/settings.ts';
 
 export interface Listener {
@@ -11,16 +12,14 @@ export interface Listener {
 
 /** Binds a server, and gives `HOST:PORT` as a URL writes it. `flag` is the option that chooses another address. */
 export function listen(server: Server, { host, port }: Address, flag: string): Promise<string> {
-  const written = host.includes(':') ? `[${host}]` : host;
   return new Promise((resolve, reject) => {
     server.once('error', (cause: NodeJS.ErrnoException) => {
       const why = cause.code === 'EADDRINUSE' ? 'another program is using that port' : errorMessage(cause);
-      const message = `Cannot listen on ${written}:${port}: ${why}. Choose another address with ${flag} HOST:PORT.`;
+      const message = `Cannot listen on ${formatAddress({ host, port })}: ${why}. Choose another address with ${flag} HOST:PORT.`;
       reject(new MillraceError('bad_config', message, { cause }));
     });
-    // Clients differ on whether localhost means IPv4 or IPv6, and every one of them can reach this.
-    server.listen({ port, host: host === 'localhost' ? '127.0.0.1' : host, backlog: 4096 }, () =>
-      resolve(`${written}:${(server.address() as AddressInfo).port}`),
+    server.listen({ port, host, backlog: 4096 }, () =>
+      resolve(formatAddress({ host, port: (server.address() as AddressInfo).port })),
     );
   });
 }

@@ -1,9 +1,8 @@
 import type { Socket } from 'node:net';
-import type { Link } from '../broker/link.ts';
+import type { Peer } from '../broker/link.ts';
 import { certificateNameOf } from './tls.ts';
 
-/** Who is at the other end of a socket. */
-export function peerOf(socket: Socket): Pick<Link, 'address' | 'host' | 'certificateName'> {
+export function peerOf(socket: Socket): Peer {
   const host = socket.remoteAddress;
   const certificateName = certificateNameOf(socket);
   return {

@@ -83,3 +83,12 @@ test('a consumer that the server ends reports an error event', async () => {
   server.send({ op: 'error', sub: 1, code: 'slow_reader', message: 'Too slow.' });
   expect(await nextEvent(client, 'error')).toMatchObject({ code: 'slow_reader' });
 });
+
+test('an ack is patient unless the application has asked for its outcome', async () => {
+  const { server } = await consuming((message) => void (message.data === 2 && message.ack()), { maxBacklog: 9 });
+  for (const seq of [1, 2]) {
+    server.send(leased([seq]));
+    await vi.waitFor(() => expect(server.sent('ack')).toHaveLength(seq));
+  }
+  expect(server.sent('ack').map(({ patient }) => patient)).toEqual([true, undefined]);
+});

@@ -9,7 +9,14 @@ import type { SecurityHooks } from '../entitlements/hooks.ts';
 export function fingerprint({ queues, sowTopics, views, journal, users }: Settings, hooks: SecurityHooks): string {
   const grants = users?.map(({ password: _, ...rights }) => rights) ?? [users];
   const lists = [queues, sowTopics, views, journal.topics, grants];
-  const parts = lists.map((list) => [...new Set(list.map((item) => JSON.stringify(item)))].sort());
+  const parts = lists.map((list) => [...new Set(list.map((item) => JSON.stringify(item, canonical)))].sort());
   const text = JSON.stringify([parts, Boolean(hooks.authenticate), Boolean(hooks.authorize)]);
   return createHash('sha256').update(text).digest('base64url');
+}
+
+/** Releases must agree during an upgrade, though one may order a setting's fields differently, or know one more. */
+function canonical(_key: string, value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  const set = Object.entries(value).filter(([, field]) => field !== null);
+  return Object.fromEntries(set.sort(([a], [b]) => (a < b ? -1 : 1)));
 }

@@ -1,19 +1,8 @@
 import { MillraceError, TOPIC_LENGTH_MAX } from '@millrace/protocol';
+import { describe } from './describe.ts';
 
 export function badArgument(name: string, expected: string, value: unknown): MillraceError {
   return new MillraceError('bad_request', `${name} must be ${expected}, not ${describe(value)}.`);
-}
-
-export function describe(value: unknown): string {
-  if (typeof value === 'string') return JSON.stringify(value.length > 80 ? `${value.slice(0, 80)}…` : value);
-  if (typeof value === 'function') return 'a function';
-  if (typeof value === 'object' && value !== null) return `a value of type ${typeName(value)}`;
-  return String(value);
-}
-
-/** Unlike `instanceof`, this holds across realms, such as a test runner's sandbox. */
-export function typeName(value: unknown): string {
-  return Object.prototype.toString.call(value).slice(8, -1);
 }
 
 /** An option that was ignored in silence could send a message to the wrong worker, so unknown ones are refused. */
@@ -44,16 +33,6 @@ export function checkString(name: string, value: string): string {
 
 export function checkFunction(name: string, value: unknown): void {
   if (typeof value !== 'function') throw badArgument(name, 'a function', value);
-}
-
-export function checkSignal(signal: AbortSignal | undefined): void {
-  if (signal === undefined) return;
-  if (typeof signal?.addEventListener !== 'function') throw badArgument('signal', 'an AbortSignal', signal);
-  if (signal.aborted) throw abortedError(signal);
-}
-
-export function abortedError(signal: AbortSignal): MillraceError {
-  return new MillraceError('aborted', 'The call was aborted by its signal.', { cause: signal.reason });
 }
 
 export function checkBoolean(name: string, value: boolean): boolean {

@@ -7,16 +7,9 @@ import {
   type Trace,
   type Welcome,
 } from '@millrace/protocol';
+import { abortedError, checkSignal, onAbort } from './abort.ts';
 import { asyncDispose } from './async-dispose.ts';
-import {
-  abortedError,
-  checkBoolean,
-  checkFunction,
-  checkInteger,
-  checkOptions,
-  checkSignal,
-  checkTopic,
-} from './checks.ts';
+import { checkBoolean, checkFunction, checkInteger, checkOptions, checkTopic } from './checks.ts';
 import { Link, type LinkSettings } from './connection/link.ts';
 import { Listeners } from './listeners.ts';
 import type { Platform } from './platform.ts';
@@ -26,7 +19,7 @@ import { FeedSubscription } from './receiving/feed-subscription.ts';
 import { SELECTION_OPTIONS, selectTopic, toQuery, toSelection } from './receiving/selection.ts';
 import { backup } from './sending/backup.ts';
 import { deleteMatching } from './sending/delete-matching.ts';
-import { Outbox, type OutboxSettings, unreachableError } from './sending/outbox.ts';
+import { Outbox, type OutboxSettings } from './sending/outbox.ts';
 import { Publisher } from './sending/publisher.ts';
 import { redrive } from './sending/redrive.ts';
 import { groupBookmarks, settleBookmarks } from './sending/settle-bookmarks.ts';
@@ -51,7 +44,7 @@ import type {
   SubscribeOptions,
   Subscription,
 } from './types.ts';
-import { deferred, onAbort, runWithin } from './waiting.ts';
+import { deferred, runWithin } from './waiting.ts';
 
 const SUBSCRIBE_OPTIONS = [...SELECTION_OPTIONS, 'signal'];
 const CONSUME_OPTIONS = ['filter', 'concurrency', 'maxBacklog', 'onError', 'signal'];
@@ -97,7 +90,7 @@ export class MillraceClient implements Client {
   async open(signal: AbortSignal | undefined): Promise<void> {
     this.#link.dial();
     const timeoutMs = this.#timeoutMs;
-    const cancelTimer = this.#clock.after(timeoutMs, () => this.#stop(unreachableError(this.#link, timeoutMs)));
+    const cancelTimer = this.#clock.after(timeoutMs, () => this.#stop(this.#link.unreachableError(timeoutMs)));
     const stopListening = onAbort(signal, (aborted) => {
       const message = `Connecting was aborted by its signal. Tried ${this.#link.describeFailures()}.`;
       this.#stop(new MillraceError('aborted', message, { cause: aborted.reason }));

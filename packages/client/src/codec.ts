@@ -1,5 +1,5 @@
 import { errorMessage, type MessageType, MillraceError, pack, unpack } from '@millrace/protocol';
-import { describe, typeName } from './checks.ts';
+import { describe, typeName } from './describe.ts';
 import { readUtf8 } from './utf8.ts';
 
 /** Gives a body as text or as bytes. The bytes may belong to the caller, so they must be copied before returning. */

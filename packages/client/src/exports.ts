@@ -1,6 +1,5 @@
 export {
   type ClusterStatus,
-  type DropReason,
   type EndReason,
   type ErrorCode,
   type FailureReason,
@@ -12,5 +11,29 @@ export {
   type TableStatus,
   type Trace,
 } from '@millrace/protocol';
-export type * from './types.ts';
+export type {
+  AckOptions,
+  BackupChunk,
+  CancelOptions,
+  Client,
+  ClientEvent,
+  ConnectOptions,
+  ConsumeOptions,
+  Consumer,
+  Message,
+  Outcome,
+  Output,
+  PublishOptions,
+  PublishResult,
+  QueueMessage,
+  RedriveOptions,
+  RedriveResult,
+  ReplaceOptions,
+  SowDeleteTarget,
+  SowOptions,
+  SubscribeOptions,
+  Subscription,
+  TlsOptions,
+  Update,
+} from './types.ts';
 export { type FilterValue, where } from './where.ts';

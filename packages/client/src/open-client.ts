@@ -1,5 +1,6 @@
 import { HEARTBEAT_MS, HEARTBEAT_MS_MAX, HEARTBEAT_MS_MIN, isMessageType, MESSAGE_TYPES } from '@millrace/protocol';
-import { badArgument, checkInteger, checkOptions, checkSignal } from './checks.ts';
+import { checkSignal } from './abort.ts';
+import { badArgument, checkInteger, checkOptions, checkString } from './checks.ts';
 import { MillraceClient } from './client.ts';
 import { parseAddresses } from './connection/addresses.ts';
 import { credentialsFor } from './connection/credentials.ts';
@@ -29,7 +30,7 @@ export async function openClient(
   const addresses = parseAddresses(url, options?.tls !== undefined);
   checkOptions('connect', options, OPTIONS);
   const { name, messageType = 'json', signal } = options;
-  if (name !== undefined && typeof name !== 'string') throw badArgument('name', 'a string', name);
+  if (name !== undefined) checkString('name', name);
   if (!isMessageType(messageType)) throw badArgument('messageType', `one of ${MESSAGE_TYPES.join(', ')}`, messageType);
   checkSignal(signal);
   const client = new MillraceClient(platform, {

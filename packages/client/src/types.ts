@@ -86,7 +86,7 @@ export interface PublishResult {
   bookmark: string | null;
 }
 
-export interface Aggregation {
+interface Aggregation {
   /** The fields of each result, such as `SUM(/qty) AS /total`. */
   projection?: string[];
   /** The paths whose values make a group. */
@@ -145,7 +145,7 @@ export interface FilterTarget {
   queuesOnly?: boolean;
 }
 
-export interface BookmarksTarget {
+interface BookmarksTarget {
   bookmarks: string[];
   /** Returns the leases that this client holds, in place of acking. */
   cancel?: boolean;

@@ -28,11 +28,3 @@ export async function runWithin(clock: Clock, timeoutMs: number, steps: (() => P
     cancel();
   }
 }
-
-/** Returns a function that stops listening. */
-export function onAbort(signal: AbortSignal | undefined, listener: (signal: AbortSignal) => void): () => void {
-  if (!signal) return ignore;
-  const notify = (): void => listener(signal);
-  signal.addEventListener('abort', notify, { once: true });
-  return () => signal.removeEventListener('abort', notify);
-}

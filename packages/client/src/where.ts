@@ -1,5 +1,6 @@
 import { MillraceError } from '@millrace/protocol';
-import { badArgument, typeName } from './checks.ts';
+import { badArgument } from './checks.ts';
+import { typeName } from './describe.ts';
 
 type Scalar = string | number | bigint | boolean | null | Date;
 export type FilterValue = Scalar | readonly Scalar[];

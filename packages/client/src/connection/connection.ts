@@ -15,7 +15,7 @@ import {
 import type { Platform, Socket } from '../platform.ts';
 import { describeAddress, withoutCredentials } from './addresses.ts';
 
-export interface ConnectionListener {
+interface ConnectionListener {
   welcomed(welcome: Welcome): void;
   received(event: ServerEvent): void;
   /** Called once, unless `destroy` comes first. If `final`, another connection would end the same way. */

@@ -5,7 +5,7 @@ import {
   errorMessage,
   type Hello,
   type MessageType,
-  type MillraceError,
+  MillraceError,
   type ServerEvent,
   type Welcome,
 } from '@millrace/protocol';
@@ -44,7 +44,7 @@ export interface LinkSettings {
   timeoutMs: number;
 }
 
-export interface LinkListener {
+interface LinkListener {
   connected(welcome: Welcome): void;
   received(event: ServerEvent): void;
   disconnected(error: MillraceError): void;
@@ -92,9 +92,16 @@ export class Link {
       .join(', ');
   }
 
-  /** Whether the last word from some address was that it cannot serve for now. */
-  heardUnavailable(): boolean {
-    return [...this.#failures.values()].some(({ code }) => code === 'unavailable');
+  /** For a call that has waited `timeoutMs` with no connection. */
+  unreachableError(timeoutMs: number): MillraceError {
+    const tried = `in ${timeoutMs} ms at ${this.describeFailures()}`;
+    const heardUnavailable = [...this.#failures.values()].some(({ code }) => code === 'unavailable');
+    return new MillraceError(
+      'unreachable',
+      heardUnavailable
+        ? `No server became available ${tried}. Try again once the cluster has recovered, or raise timeoutMs.`
+        : `No server could be reached ${tried}. Check the address, and that the server is running.`,
+    );
   }
 
   dial(): void {

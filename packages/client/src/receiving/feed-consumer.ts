@@ -6,7 +6,7 @@ import { deferred, ignore, runWithin } from '../waiting.ts';
 import type { Feed } from './feed.ts';
 import type { LeasedMessage } from './leased-message.ts';
 
-export interface ConsumerSettings<T> {
+interface ConsumerSettings<T> {
   handler: (message: QueueMessage<T>) => unknown;
   onError: (error: unknown, message: QueueMessage<T>) => void;
   concurrency: number;

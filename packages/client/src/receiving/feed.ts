@@ -9,8 +9,9 @@ import {
   type Selection,
   type Snapshot,
 } from '@millrace/protocol';
-import { type Call, requestBytes } from '../sending/call.ts';
+import type { Call } from '../sending/call.ts';
 import type { Outbox } from '../sending/outbox.ts';
+import { requestBytes } from '../sending/request-size.ts';
 import type { Settler } from '../sending/settler.ts';
 import type { Message } from '../types.ts';
 import { deferred, ignore } from '../waiting.ts';

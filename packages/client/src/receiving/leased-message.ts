@@ -1,7 +1,8 @@
 import { errorMessage, MillraceError } from '@millrace/protocol';
 import { checkOptions } from '../checks.ts';
 import { cancelBecause, toCancelOptions } from '../sending/cancel-options.ts';
-import { LEASE_LOST, type SettlementBatch } from '../sending/settlement-batch.ts';
+import { LEASE_LOST } from '../sending/outcomes.ts';
+import type { SettlementBatch } from '../sending/settlement-batch.ts';
 import type { AckOptions, CancelOptions, Outcome, Output, QueueMessage } from '../types.ts';
 import type { Leases } from './leases.ts';
 import { ReceivedMessage } from './received-message.ts';

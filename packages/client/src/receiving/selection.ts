@@ -1,5 +1,6 @@
 import { MillraceError, parseStartPoint, type Selection } from '@millrace/protocol';
-import { badArgument, checkBoolean, checkInteger, checkOptions, checkString, checkTopic, typeName } from '../checks.ts';
+import { badArgument, checkBoolean, checkInteger, checkOptions, checkString, checkTopic } from '../checks.ts';
+import { typeName } from '../describe.ts';
 import type { ReplaceOptions, SowOptions } from '../types.ts';
 
 /** The options that choose what a subscription receives. */

@@ -1,10 +1,11 @@
 import { type MessageType, MillraceError } from '@millrace/protocol';
 import type { Leases } from '../receiving/leases.ts';
 import type { Outcome, Output } from '../types.ts';
-import { type Call, requestBytes } from './call.ts';
+import type { Call } from './call.ts';
 import { encodeOutputs } from './encode-outputs.ts';
 import type { Outbox } from './outbox.ts';
-import { DONE, LEASE_LOST, RANGE_BYTES_MAX, UNKNOWN } from './settlement-batch.ts';
+import { DONE, LEASE_LOST, UNKNOWN } from './outcomes.ts';
+import { RANGE_BYTES_MAX, requestBytes } from './request-size.ts';
 
 export interface Step {
   leases: Leases;

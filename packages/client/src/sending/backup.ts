@@ -1,7 +1,7 @@
 import { MillraceError, type Ok } from '@millrace/protocol';
 import type { BackupChunk } from '../types.ts';
-import { requestBytes } from './call.ts';
 import type { Outbox } from './outbox.ts';
+import { requestBytes } from './request-size.ts';
 
 /** The server keeps one copy for a connection, so a newer backup takes the place of an older one. */
 const latest = new WeakMap<Outbox, symbol>();

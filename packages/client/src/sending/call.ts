@@ -1,5 +1,4 @@
 import type { MillraceError, Ok, Request } from '@millrace/protocol';
-import { UTF8_BYTES_PER_UNIT_MAX } from '../utf8.ts';
 
 /** A request, and what to do with its answer. Exactly one of `resolve` and `reject` is called, before the next event. */
 export interface Call {
@@ -24,12 +23,4 @@ export interface Circumstances {
   sent: boolean;
   /** Whether a `flush` is about to report the same error. */
   flushed: boolean;
-}
-
-/** Covers a request's field names and numbers, and its frame's header. */
-const ENVELOPE_BYTES = 192;
-
-/** The most that a request takes with this text in it, before its lists and bodies. */
-export function requestBytes(text = ''): number {
-  return ENVELOPE_BYTES + text.length * UTF8_BYTES_PER_UNIT_MAX;
 }

@@ -1,5 +1,6 @@
 import { ERROR_LENGTH_MAX, errorMessage } from '@millrace/protocol';
-import { checkInteger, checkOptions, checkString, describe } from '../checks.ts';
+import { checkInteger, checkOptions, checkString } from '../checks.ts';
+import { describe } from '../describe.ts';
 import type { CancelOptions } from '../types.ts';
 
 /** Checks and copies the options of a cancel. */

@@ -1,7 +1,7 @@
 import { badArgument, checkBoolean, checkOptions } from '../checks.ts';
 import type { FilterTarget } from '../types.ts';
-import { requestBytes } from './call.ts';
 import type { Outbox } from './outbox.ts';
+import { requestBytes } from './request-size.ts';
 import { write } from './write.ts';
 
 /** Enqueues the request before it returns, or throws. The promise gives how many messages or records it removed. */

@@ -3,9 +3,8 @@ import { badArgument, checkOptions, checkTopic } from '../checks.ts';
 import { encodeBody } from '../codec.ts';
 import type { Output } from '../types.ts';
 import { encodeUtf8 } from '../utf8.ts';
-import { requestBytes } from './call.ts';
 import { messageOptionsBytes, PUBLISH_OPTIONS, toMessageOptions } from './message-options.ts';
-import { MESSAGE_OVERHEAD_BYTES } from './publish-batch.ts';
+import { MESSAGE_OVERHEAD_BYTES, requestBytes } from './request-size.ts';
 
 const OUTPUT_FIELDS = ['topic', 'data', ...PUBLISH_OPTIONS];
 

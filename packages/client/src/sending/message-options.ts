@@ -1,5 +1,6 @@
 import { type MessageOptions, MillraceError, PUBLISH_ID_LENGTH_MAX, pack } from '@millrace/protocol';
-import { badArgument, checkInteger, checkOptions, typeName } from '../checks.ts';
+import { badArgument, checkInteger, checkOptions } from '../checks.ts';
+import { typeName } from '../describe.ts';
 import type { PublishOptions } from '../types.ts';
 
 export const PUBLISH_OPTIONS = ['expirationMs', 'delayMs', 'id', 'headers'];

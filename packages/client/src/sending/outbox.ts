@@ -11,8 +11,9 @@ import {
 import type { Link } from '../connection/link.ts';
 import { Fifo } from '../fifo.ts';
 import { ignore } from '../waiting.ts';
-import { type Call, requestBytes } from './call.ts';
+import type { Call } from './call.ts';
 import { OutageClock } from './outage-clock.ts';
+import { requestBytes } from './request-size.ts';
 
 const IN_FLIGHT_BYTES_MAX = 8 * 1024 * 1024;
 
@@ -254,7 +255,7 @@ export class Outbox {
     const oldest = this.#waiting.first;
     if (!oldest || this.#cancelExpiry) return;
     this.#cancelExpiry = this.#clock.after(oldest.deadlineMs - this.#outage.nowMs(), () => {
-      const error = unreachableError(this.#link, this.#settings.timeoutMs);
+      const error = this.#link.unreachableError(this.#settings.timeoutMs);
       const nowMs = this.#outage.nowMs();
       while (this.#waiting.first && this.#waiting.first.deadlineMs <= nowMs) {
         const entry = this.#waiting.shift()!;
@@ -293,14 +294,4 @@ export class Outbox {
     if (entry.inFlight) this.#inFlightBytes -= entry.call.bytes;
     this.#checkDrained();
   }
-}
-
-export function unreachableError(link: Link, timeoutMs: number): MillraceError {
-  const tried = `in ${timeoutMs} ms at ${link.describeFailures()}`;
-  return new MillraceError(
-    'unreachable',
-    link.heardUnavailable()
-      ? `No server became available ${tried}. Try again once the cluster has recovered, or raise timeoutMs.`
-      : `No server could be reached ${tried}. Check the address, and that the server is running.`,
-  );
 }

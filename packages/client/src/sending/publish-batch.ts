@@ -1,10 +1,8 @@
 import { formatBookmark, type MessageOptions, MillraceError, type Ok, type Publish } from '@millrace/protocol';
 import type { PublishResult } from '../types.ts';
 import { deferred, ignore } from '../waiting.ts';
-import { type Call, type Circumstances, requestBytes } from './call.ts';
-
-/** Covers a message's entries in the request, and keeps a flood of empty messages within the buffer's limit. */
-export const MESSAGE_OVERHEAD_BYTES = 64;
+import type { Call, Circumstances } from './call.ts';
+import { requestBytes } from './request-size.ts';
 
 const NO_BODIES = new Uint8Array(0);
 

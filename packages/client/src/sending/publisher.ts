@@ -3,10 +3,10 @@ import { checkTopic } from '../checks.ts';
 import { encodeBody } from '../codec.ts';
 import type { PublishOptions, PublishResult } from '../types.ts';
 import { allocate, copyBytes, encodeUtf8, UTF8_BYTES_PER_UNIT_MAX, writeUtf8 } from '../utf8.ts';
-import { requestBytes } from './call.ts';
 import { messageOptionsBytes, toMessageOptions } from './message-options.ts';
 import type { Outbox } from './outbox.ts';
-import { MESSAGE_OVERHEAD_BYTES, PublishBatch } from './publish-batch.ts';
+import { PublishBatch } from './publish-batch.ts';
+import { MESSAGE_OVERHEAD_BYTES, requestBytes } from './request-size.ts';
 
 // A full batch leaves at once, so that the server syncs it while the client fills the next.
 const BATCH_BYTES_MAX = 256 * 1024;

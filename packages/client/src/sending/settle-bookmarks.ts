@@ -1,9 +1,9 @@
 import { MillraceError, parseBookmark, toRanges } from '@millrace/protocol';
-import { badArgument, describe } from '../checks.ts';
+import { badArgument } from '../checks.ts';
+import { describe } from '../describe.ts';
 import { deferred } from '../waiting.ts';
-import { requestBytes } from './call.ts';
 import type { Outbox } from './outbox.ts';
-import { RANGE_BYTES_MAX } from './settlement-batch.ts';
+import { RANGE_BYTES_MAX, requestBytes } from './request-size.ts';
 import { settlementCountMax } from './settler.ts';
 
 export type SeqsByEpoch = Map<number, Set<number>>;

@@ -2,16 +2,11 @@ import { type MillraceError, type Ok, pushRange, type Ranges, type Request, rang
 import type { Leases } from '../receiving/leases.ts';
 import type { CancelOptions, Outcome } from '../types.ts';
 import { type Deferred, deferred } from '../waiting.ts';
-import { type Call, type Circumstances, requestBytes } from './call.ts';
+import type { Call, Circumstances } from './call.ts';
+import { DONE, LEASE_LOST, UNKNOWN } from './outcomes.ts';
+import { RANGE_BYTES_MAX, requestBytes } from './request-size.ts';
 
 export type SettlementOp = 'ack' | 'cancel' | 'expire' | 'extend';
-
-/** Two numbers at their widest. */
-export const RANGE_BYTES_MAX = 18;
-
-export const LEASE_LOST: Outcome = Object.freeze({ status: 'lease-lost' });
-export const DONE: Outcome = Object.freeze({ status: 'done' });
-export const UNKNOWN: Outcome = Object.freeze({ status: 'unknown' });
 
 /** Acks, cancels, expiries or extensions that travel as one request. */
 export class SettlementBatch implements Call {

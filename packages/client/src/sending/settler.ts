@@ -2,9 +2,9 @@ import { type MillraceError, REQUEST_MESSAGES_MAX } from '@millrace/protocol';
 import type { Leases } from '../receiving/leases.ts';
 import type { CancelOptions, Outcome } from '../types.ts';
 import { ackAndPublish, type Step } from './ack-and-publish.ts';
-import { requestBytes } from './call.ts';
 import type { Outbox } from './outbox.ts';
-import { RANGE_BYTES_MAX, SettlementBatch, type SettlementOp } from './settlement-batch.ts';
+import { RANGE_BYTES_MAX, requestBytes } from './request-size.ts';
+import { SettlementBatch, type SettlementOp } from './settlement-batch.ts';
 
 /** Gathers the acks, cancels and extensions of one turn of the event loop into as few requests as it can. */
 export class Settler {

@@ -1,6 +1,6 @@
 import type { Status } from '@millrace/protocol';
-import { requestBytes } from './call.ts';
 import type { Outbox } from './outbox.ts';
+import { requestBytes } from './request-size.ts';
 
 export function status(outbox: Outbox): Promise<Status> {
   return new Promise((resolve, reject) => {

@@ -1,7 +1,7 @@
 import { MillraceError, parseBookmark, type Trace } from '@millrace/protocol';
-import { describe } from '../checks.ts';
-import { requestBytes } from './call.ts';
+import { describe } from '../describe.ts';
 import type { Outbox } from './outbox.ts';
+import { requestBytes } from './request-size.ts';
 
 /** Enqueues the request before it returns, or throws. */
 export function trace(outbox: Outbox, bookmark: string): Promise<Trace> {

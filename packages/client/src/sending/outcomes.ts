@@ -1,0 +1,5 @@
+import type { Outcome } from '../types.ts';
+
+export const LEASE_LOST: Outcome = Object.freeze({ status: 'lease-lost' });
+export const DONE: Outcome = Object.freeze({ status: 'done' });
+export const UNKNOWN: Outcome = Object.freeze({ status: 'unknown' });

@@ -4,7 +4,6 @@ import { compareValues } from './compare.ts';
 import { FUNCTIONS } from './functions.ts';
 import type { ExpressionLimits } from './limits.ts';
 import { Parser, parseExpression } from './parser.ts';
-import type { Path } from './path.ts';
 import type { Subject } from './subject.ts';
 import { firstElement, isNull, isTrue, type Value } from './value.ts';
 
@@ -63,11 +62,4 @@ export function compileOrder(text: string, limits?: ExpressionLimits): Order {
       return 0;
     },
   };
-}
-
-export function parsePath(text: string, limits?: ExpressionLimits): Path {
-  const parser = new Parser(text, limits);
-  const { path } = parser.plainPath();
-  parser.expectEnd('the end of the path');
-  return path;
 }

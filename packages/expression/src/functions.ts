@@ -7,7 +7,7 @@ import type { Evaluator } from './scope.ts';
 import { concatenate, lengthOf, positionOf, replacePattern, replaceText, substring } from './text.ts';
 import { anyElement, isNull, isTrue, type Numeric, narrowInteger, toText, type Value } from './value.ts';
 
-export interface Definition {
+interface Definition {
   /** The least and the most arguments. */
   arity: readonly [number, number];
   /** What the result depends on besides the arguments. */

@@ -2,7 +2,7 @@ import { diffDocuments, encodeDocument, type Filter, getPath, isNull, parsePath,
 import type { OutOfFocusReason } from '@millrace/protocol';
 import type { Change, Row, Table } from './table.ts';
 
-export type FocusUpdate =
+type FocusUpdate =
   { kind: 'record' | 'delta'; row: Row; bytes: Uint8Array } | { kind: 'oof'; key: string; reason: OutOfFocusReason };
 
 const ARRAY_INDEX = /\[\s*\d+\s*\]/;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Follower } from './index.ts';
-import { keyed, publish } from './testing/tables.ts';
+import { keyed, publish, rowsOf } from './testing/tables.ts';
 
 test('a follower has no gap or repeat while the table changes', () => {
   const steps = fc.array(fc.tuple(fc.constantFrom('put', 'delete', 'next'), fc.nat(9)), { maxLength: 50, size: 'max' });
@@ -26,7 +26,7 @@ test('a follower has no gap or repeat while the table changes', () => {
     }
     expect(follower.done).toBe(true);
     expect(copy.size).toBe(table.size);
-    for (const row of table.rows()) expect(copy.get(row.key)).toBe(row);
+    for (const row of rowsOf(table)) expect(copy.get(row.key)).toBe(row);
     follower.stop();
     expect(copy.has(publish(table, { id: 99 }).key)).toBe(false);
   });

@@ -1,7 +1,6 @@
-export { type FocusUpdate, focusUpdate } from './focus-update.ts';
+export { focusUpdate } from './focus-update.ts';
 export { Follower } from './follower.ts';
-export { KeyedTable, type KeyedTableDefinition } from './keyed-table.ts';
+export { KeyedTable } from './keyed-table.ts';
 export { Sorter } from './sorter.ts';
 export type { Change, Cursor, Row, Table } from './table.ts';
-export type { ViewDefinition } from './view/projection.ts';
 export { View } from './view/view.ts';

@@ -1,3 +1,4 @@
+import type { CompiledField } from '@millrace/expression';
 import {
   compileField,
   encodeDocument,
@@ -17,7 +18,7 @@ import { Heap, type HeapEntry } from './heap.ts';
 import { RowStore } from './row-store.ts';
 import type { Change, Cursor, Row, Table } from './table.ts';
 
-export interface KeyedTableDefinition {
+interface KeyedTableDefinition {
   readonly name: string;
   readonly messageType: MessageType;
   readonly keys: readonly string[];
@@ -35,7 +36,7 @@ export class KeyedTable implements Table {
   readonly type: MessageType;
   readonly keyPaths: readonly string[];
   readonly #keys: readonly Path[];
-  readonly #preprocessing: readonly ReturnType<typeof compileField>[];
+  readonly #preprocessing: readonly CompiledField[];
   readonly #store = new RowStore();
   readonly #deadlines = new Heap<Deadline>((a, b) => a.atMs - b.atMs);
   readonly #deadlineByKey = new Map<string, HeapEntry<Deadline>>();
@@ -100,10 +101,6 @@ export class KeyedTable implements Table {
 
   get(key: string): Row | undefined {
     return this.#store.get(key);
-  }
-
-  rows(): Iterable<Row> {
-    return this.#store.rows();
   }
 
   put(row: Row, expiresAtMs: number | null): void {

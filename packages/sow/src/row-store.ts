@@ -23,17 +23,6 @@ export class RowStore {
     return this.#slots.get(key)?.row;
   }
 
-  *rows(): Iterable<Row> {
-    const cursor = this.cursor();
-    for (let row = cursor.next(); row; row = cursor.next()) {
-      try {
-        yield row;
-      } finally {
-        row.subject.release();
-      }
-    }
-  }
-
   put(after: Row): void {
     let slot = this.#slots.get(after.key);
     const before = slot?.row;

@@ -1,3 +1,4 @@
+import type { Order } from '@millrace/expression';
 import { compileOrder, type Value } from '@millrace/expression';
 import { copySubject } from './copy-subject.ts';
 import { Heap, type HeapEntry } from './heap.ts';
@@ -13,7 +14,7 @@ interface Ranked {
 
 /** A stable sort in steps of O(log n), which holds no more than `topN` rows. */
 export class Sorter {
-  readonly #order: ReturnType<typeof compileOrder>;
+  readonly #order: Order;
   readonly #topN: number | undefined;
   readonly #compare = (a: Ranked, b: Ranked): number =>
     this.#order.compare(a.values, b.values) || a.arrival - b.arrival;

@@ -3,7 +3,7 @@ import { KeyedTable, View } from '../index.ts';
 
 export const text = (bytes) => Buffer.from(bytes).toString();
 export const body = (row) => JSON.parse(text(row.subject.bytes));
-export const bodies = (table) => [...table.rows()].map(body);
+export const bodies = (table) => rowsOf(table).map(body);
 export const json = (value, timeMs = 0) =>
   new Subject('json', Buffer.from(typeof value === 'string' ? value : JSON.stringify(value)), 'A', timeMs);
 export const keyed = (overrides = {}) =>
@@ -23,9 +23,16 @@ export function viewOver(tables, definition, options) {
   const defaults = { name: 'V', messageType: 'json', sources, joins: [], grouping: [], filter: null };
   const view = new View({ ...defaults, ...definition }, options);
   for (const [index, table] of [...tables.entries()].reverse()) {
-    for (const after of table.rows()) view.apply(index, { after });
+    for (const after of rowsOf(table)) view.apply(index, { after });
     table.listen((change) => view.apply(index, change));
   }
   view.flush(0);
   return view;
+}
+
+export function rowsOf(table) {
+  const rows = [];
+  const cursor = table.cursor();
+  for (let row = cursor.next(); row; row = cursor.next()) rows.push(row);
+  return rows;
 }

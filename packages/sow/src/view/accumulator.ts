@@ -1,9 +1,9 @@
-import { compareValues, type compileField, keyOf, toNumber, type Value } from '@millrace/expression';
+import type { AggregateName } from '@millrace/expression';
+import { compareValues, keyOf, toNumber, type Value } from '@millrace/expression';
 import { Bag } from './bag.ts';
 import { ExactSum } from './exact-sum.ts';
+import { spellingOf } from './spelling-of.ts';
 import { latestFirst, type Tuple, tupleKey, versionsOf } from './tuple.ts';
-
-export type Aggregate = ReturnType<typeof compileField>['aggregates'][number];
 
 /** The running state of one aggregate in one group. It is never given NULL. */
 export interface Accumulator {
@@ -11,7 +11,7 @@ export interface Accumulator {
   result(): Value;
 }
 
-export function createAccumulator(name: Aggregate['name']): Accumulator {
+export function createAccumulator(name: AggregateName): Accumulator {
   switch (name) {
     case 'COUNT':
       return new Count();
@@ -28,14 +28,6 @@ export function createAccumulator(name: Aggregate['name']): Accumulator {
     case 'ANY':
       return new Latest();
   }
-}
-
-/** Tells apart values that compare as equal but encode differently, such as 7 and "7". */
-export function spellingOf(value: Value): string {
-  if (typeof value === 'string') return JSON.stringify(value);
-  if (value === null || typeof value !== 'object') return String(value);
-  if (Array.isArray(value)) return `[${value.map(spellingOf)}]`;
-  return `{${Object.entries(value).map(spellingOf)}}`;
 }
 
 class Count implements Accumulator {

@@ -1,8 +1,9 @@
 import { isNull, type Scope, type Value } from '@millrace/expression';
 import { copySubject } from '../copy-subject.ts';
-import { type Accumulator, createAccumulator, spellingOf } from './accumulator.ts';
+import { type Accumulator, createAccumulator } from './accumulator.ts';
 import { Bag } from './bag.ts';
 import type { Projection, Sample } from './projection.ts';
+import { spellingOf } from './spelling-of.ts';
 import { latestFirst, type Tuple, tupleKey, versionsOf } from './tuple.ts';
 
 /** The running state behind one row of a view. */

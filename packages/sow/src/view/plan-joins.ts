@@ -1,6 +1,6 @@
 import { compileScoped, type Evaluator, parseJoin } from '@millrace/expression';
 import { MillraceError } from '@millrace/protocol';
-import type { ViewDefinition } from './projection.ts';
+import type { ViewDefinition } from './view-definition.ts';
 
 /** Joins one more source to those before it: each of `left` must equal its fellow in `right`. */
 export interface JoinStep {

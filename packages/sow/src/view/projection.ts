@@ -1,3 +1,4 @@
+import type { Aggregate, CompiledField } from '@millrace/expression';
 import {
   canonical,
   compileField,
@@ -11,18 +12,7 @@ import {
   type Value,
 } from '@millrace/expression';
 import { errorMessage, type MessageType, MillraceError } from '@millrace/protocol';
-import type { Aggregate } from './accumulator.ts';
-
-export interface ViewDefinition {
-  readonly name: string;
-  readonly messageType: MessageType;
-  /** The names of the underlying tables. The first is the left side of the joins. */
-  readonly sources: readonly string[];
-  readonly joins: readonly string[];
-  readonly projection: readonly string[];
-  readonly grouping: readonly string[];
-  readonly filter: string | null;
-}
+import type { ViewDefinition } from './view-definition.ts';
 
 /** What a projection needs of one row, besides the aggregates. */
 export interface Sample {
@@ -47,7 +37,7 @@ export class Projection {
   readonly needsLatest: boolean;
   /** Whether some field mixes aggregates with paths outside them. */
   readonly needsScope: boolean;
-  readonly #fields: readonly ReturnType<typeof compileField>[];
+  readonly #fields: readonly CompiledField[];
   readonly #type: MessageType;
 
   constructor({ name, messageType, sources, projection, grouping }: ViewDefinition) {

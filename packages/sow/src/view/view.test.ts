@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { bodies, body, keyed, publish, viewOver } from '../testing/tables.ts';
+import { bodies, body, keyed, publish, rowsOf, viewOver } from '../testing/tables.ts';
 
 test('a total exists over an empty source, and announces only real changes, at a flush', () => {
   const table = keyed();
@@ -9,7 +9,7 @@ test('a total exists over an empty source, and announces only real changes, at a
   view.listen(({ after }) => seen.push(body(after)));
   expect(bodies(view)).toEqual([{ n: 0, sum: 0, avg: null }]);
   publish(table, { id: 1, q: 0.1 });
-  expect([seen, view.dirty]).toEqual([[], true]);
+  expect(seen).toEqual([]);
   view.flush(1);
   publish(table, { id: 1, q: 0.1, other: 1 });
   view.flush(2);
@@ -91,7 +91,11 @@ const shapes = {
 };
 
 function computeAfresh(tables, matches) {
-  const [left, ...others] = tables.map((table) => [...table.rows()].sort((a, b) => a.version - b.version).map(body));
+  const [left, ...others] = tables.map((table) =>
+    rowsOf(table)
+      .sort((a, b) => a.version - b.version)
+      .map(body),
+  );
   let tuples = left.map((record) => [record]);
   for (const [index, records] of others.entries()) {
     tuples = tuples.flatMap((tuple) => {
@@ -148,7 +152,7 @@ test.each(Object.keys(shapes))('a view, and a view over it, equal a fresh comput
     view.flush(0);
     const fresh = viewOver(tables, definition);
     expect(fresh.size).toBe(view.size);
-    for (const { key, subject } of fresh.rows()) expect(view.get(key).subject.bytes).toEqual(subject.bytes);
+    for (const { key, subject } of rowsOf(fresh)) expect(view.get(key).subject.bytes).toEqual(subject.bytes);
   });
   fc.assert(property, { seed: 1, numRuns: 60 });
 });

@@ -5,8 +5,9 @@ import type { Change, Cursor, Row, Table } from '../table.ts';
 import { Group } from './group.ts';
 import { Join } from './join.ts';
 import { planJoins } from './plan-joins.ts';
-import { Projection, type ViewDefinition } from './projection.ts';
+import { Projection } from './projection.ts';
 import { scopeOf, type Tuple, tupleKey } from './tuple.ts';
+import type { ViewDefinition } from './view-definition.ts';
 
 /** The key of the one row of a view that aggregates with no grouping. */
 const TOTAL_KEY = 'total';
@@ -52,10 +53,6 @@ export class View implements Table {
     return this.#store.size;
   }
 
-  get dirty(): boolean {
-    return this.#dirtyKeys.size > 0;
-  }
-
   /** Whether it has refused a group for `groupsMax`. It then never takes another, which might lack earlier rows. */
   get overflowed(): boolean {
     return this.#overflowed;
@@ -89,10 +86,6 @@ export class View implements Table {
 
   get(key: string): Row | undefined {
     return this.#store.get(key);
-  }
-
-  rows(): Iterable<Row> {
-    return this.#store.rows();
   }
 
   cursor(): Cursor {

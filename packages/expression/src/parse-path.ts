@@ -1,0 +1,10 @@
+import type { ExpressionLimits } from './limits.ts';
+import { Parser } from './parser.ts';
+import type { Path } from './path.ts';
+
+export function parsePath(text: string, limits?: ExpressionLimits): Path {
+  const parser = new Parser(text, limits);
+  const { path } = parser.plainPath();
+  parser.expectEnd('the end of the path');
+  return path;
+}

@@ -55,7 +55,7 @@ export function holdCheckpoint({ disk, directory, journalId }: Store, positionMi
 }
 
 /** What a checkpoint may take of the disk. */
-export interface Room {
+interface Room {
   hasRoomFor(bytes: number): boolean;
   spend(bytes: number): void;
 }

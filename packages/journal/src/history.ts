@@ -1,6 +1,6 @@
 import { errorMessage } from '@millrace/protocol';
 import { BatchReader } from './batch-reader.ts';
-import { readFully, systemCode, withFile, writeFully } from './disk/file-io.ts';
+import { readFile, systemCode, withFile, writeFully } from './disk/file-io.ts';
 import { damageError } from './errors.ts';
 import type { BatchHeader } from './format/batch-header.ts';
 import { fileOffset, positionPath, type Segment } from './format/segment.ts';
@@ -145,7 +145,7 @@ export class History {
     const { disk, directory, journalId, onNotice } = this.#store;
     const path = positionPath(directory, segment.base, 'index');
     try {
-      const bytes = withFile(disk, path, 'read', (file) => readFully(file, 0, file.size()));
+      const bytes = readFile(disk, path);
       const index = SegmentIndex.decode(bytes, segment, journalId);
       if (!index) onNotice(`${path} is damaged, and is being rebuilt from its segment.`);
       return index;

@@ -1,6 +1,17 @@
-export * from './care/index.ts';
-export type { Disk, DiskFile, DiskLock, DiskSpace } from './disk/disk.ts';
+export { repairJournal } from './care/repair-journal.ts';
+export type { CareOptions, Damage, Loss, VerifyReport } from './care/report.ts';
+export { scanJournal } from './care/scan-journal.ts';
+export { verifyJournal } from './care/verify-journal.ts';
+export type { Disk, DiskFile } from './disk/disk.ts';
 export { nodeDisk } from './disk/node-disk.ts';
-export type { Batch, Checkpoint, Journal, LocalJournal } from './journal.ts';
-export { type ClosedSegment, FILLER_BYTE, type FileChunk, type JournalCopy } from './journal.ts';
+export {
+  type Batch,
+  type Checkpoint,
+  type ClosedSegment,
+  FILLER_BYTE,
+  type FileChunk,
+  type Journal,
+  type JournalCopy,
+  type LocalJournal,
+} from './journal.ts';
 export { type JournalOptions, openJournal } from './open-journal.ts';

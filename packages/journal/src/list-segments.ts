@@ -10,7 +10,7 @@ import {
   segmentBases,
 } from './format/segment.ts';
 
-export interface SegmentList {
+interface SegmentList {
   /** Each one's `end` is where its file ends. */
   readonly segments: Segment[];
   readonly journalId: Buffer | undefined;

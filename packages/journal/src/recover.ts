@@ -3,17 +3,15 @@ import { BatchReader } from './batch-reader.ts';
 import { checkpointPath, readCheckpointHeader } from './checkpoint-file.ts';
 import { createSegment } from './create-segment.ts';
 import type { DiskFile } from './disk/disk.ts';
-import { isDiskFull, readFully, writeAtomically, writeFully } from './disk/file-io.ts';
+import { copyRange, isDiskFull, writeAtomically } from './disk/file-io.ts';
 import { damageError } from './errors.ts';
 import { JOURNAL_ID_BYTES } from './format/fields.ts';
-import { fileOffset, positionPath, type Segment } from './format/segment.ts';
+import { fileOffset, INDEX_FILE, positionPath, type Segment } from './format/segment.ts';
 import { listSegments } from './list-segments.ts';
 import { SegmentIndex } from './segment-index.ts';
 import type { Store } from './store.ts';
 
 const OWN_TEMPORARY_FILE = /^(checkpoint|\d{20}\.(segment|\d+\.trimmed))\.tmp$/;
-const INDEX_FILE = /^\d{20}\.index$/;
-const COPY_BYTES = 1024 * 1024;
 
 export interface Recovered {
   readonly store: Store;
@@ -109,9 +107,7 @@ function scan(
 /** After a failed sync the kernel may show pages that are not on disk, and only a new write makes it try them again. */
 function rewrite(file: DiskFile, from: number, to: number): void {
   try {
-    for (let at = from; at < to; at += COPY_BYTES) {
-      writeFully(file, [readFully(file, at, Math.min(COPY_BYTES, to - at))], at);
-    }
+    copyRange(file, file, from, to);
   } catch (error) {
     // A full copy-on-write file system refuses even this, and consumers must still be able to drain it.
     if (!isDiskFull(error)) throw error;
@@ -126,11 +122,9 @@ async function trim(store: Store, names: string[], file: DiskFile, segment: Segm
   const offset = fileOffset(segment, end);
   const length = segment.end - end;
   let fate = `They are kept in ${pathFor(attempt)}.`;
-  await writeAtomically(store.disk, pathFor(attempt), (copy) => {
-    for (let at = 0; at < length; at += COPY_BYTES) {
-      writeFully(copy, [readFully(file, offset + at, Math.min(COPY_BYTES, length - at))], at);
-    }
-  }).catch((error: unknown) => {
+  await writeAtomically(store.disk, pathFor(attempt), (copy) =>
+    copyRange(file, copy, offset, offset + length, 0),
+  ).catch((error: unknown) => {
     // To refuse the start would keep consumers from draining the disk.
     if (!isDiskFull(error)) throw error;
     fate = 'They could not be kept, because the disk is full and its reserve is used up.';

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { checkpointPath, readCheckpoint } from '../checkpoint-file.ts';
-import { readFully, withFile } from '../disk/file-io.ts';
-import { fileOffset, positionPath, SEGMENT_HEADER_BYTES } from '../format/segment.ts';
+import { readFile } from '../disk/file-io.ts';
+import { fileOffset, INDEX_FILE, positionPath, SEGMENT_HEADER_BYTES } from '../format/segment.ts';
 import { SegmentIndex } from '../segment-index.ts';
-import { covers } from './fillers.ts';
+import { covers } from './lost-record.ts';
 import type { Layout, SegmentFile } from './read-layout.ts';
 import type { Damage, Finding, Loss, VerifyReport } from './report.ts';
 import { type Gap, lastHasIndex, type Survey } from './survey.ts';
@@ -58,11 +58,11 @@ export function overruns({ segment, fileBytes }: SegmentFile): boolean {
 /** The paths of the indexes that are damaged, or have no segment. */
 export function badIndexes({ store, names, files }: Layout): string[] {
   const segments = new Map(files.map(({ segment }) => [positionPath(store.directory, segment.base, 'index'), segment]));
-  const paths = names.filter((name) => /^\d{20}\.index$/.test(name)).map((name) => join(store.directory, name));
+  const paths = names.filter((name) => INDEX_FILE.test(name)).map((name) => join(store.directory, name));
   return paths.filter((path) => {
     const segment = segments.get(path);
     if (!segment) return true;
-    const bytes = withFile(store.disk, path, 'read', (file) => readFully(file, 0, file.size()));
+    const bytes = readFile(store.disk, path);
     return !SegmentIndex.decode(bytes, segment, store.journalId);
   });
 }

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { pack } from '@millrace/protocol';
 import { checkpointPath } from '../checkpoint-file.ts';
 import type { DiskFile } from '../disk/disk.ts';
-import { readFully, writeAtomically, writeFully } from '../disk/file-io.ts';
+import { copyRange, writeAtomically, writeFully } from '../disk/file-io.ts';
 import { nodeDisk } from '../disk/node-disk.ts';
 import { storageError } from '../errors.ts';
 import { BATCH_HEADER_BYTES, encodeBatchHeader } from '../format/batch-header.ts';
@@ -16,13 +16,12 @@ import {
 } from '../format/segment.ts';
 import type { Batch } from '../journal.ts';
 import type { Store } from '../store.ts';
-import { covers, fillers, lostRecord } from './fillers.ts';
+import { fillers } from './fillers.ts';
 import { badIndexes, judge, overruns } from './judge.ts';
+import { covers, lostRecord } from './lost-record.ts';
 import { type Layout, listJournal, readLayout, type SegmentFile } from './read-layout.ts';
 import type { CareOptions, RepairReport } from './report.ts';
 import { type Survey, survey } from './survey.ts';
-
-const COPY_BYTES = 1024 * 1024;
 
 /** Makes a damaged journal sound, with every sound batch at its own position. If interrupted, it can be run again. */
 export async function repairJournal({ directory, disk = nodeDisk, onProgress }: CareOptions): Promise<RepairReport> {
@@ -65,7 +64,7 @@ async function mend(layout: Layout, found: Survey, onProgress: CareOptions['onPr
     const source = disk.open(file.segment.path, 'read');
     try {
       kept.push(keptPath(layout, file.segment.path));
-      await writeAtomically(disk, kept.at(-1)!, (target) => copy(source, target, 0, file.fileBytes));
+      await writeAtomically(disk, kept.at(-1)!, (target) => copyRange(source, target, 0, file.fileBytes));
       await writeAtomically(disk, file.segment.path, (target) => rewrite(layout, found, file, source, target));
     } finally {
       source.close();
@@ -94,11 +93,11 @@ function rewrite({ store, checkpoint }: Layout, found: Survey, file: SegmentFile
   let offset = SEGMENT_HEADER_BYTES;
   for (const gap of found.gaps) {
     if (gap.file !== file) continue;
-    copy(source, target, offset, fileOffset(segment, gap.start));
+    copyRange(source, target, offset, fileOffset(segment, gap.start));
     for (const filler of fillers(gap, gap.before.timeMs, checkpoint?.position)) put(store, target, segment, filler);
     offset = fileOffset(segment, gap.end);
   }
-  copy(source, target, offset, fileOffset(segment, file.limit ?? found.end));
+  copyRange(source, target, offset, fileOffset(segment, file.limit ?? found.end));
 }
 
 async function append(store: Store, segment: Segment, found: Survey, payload: Uint8Array): Promise<void> {
@@ -118,12 +117,6 @@ async function append(store: Store, segment: Segment, found: Survey, payload: Ui
 function put({ journalId }: Store, file: DiskFile, segment: Segment, batch: Batch): void {
   const header = encodeBatchHeader(batch, batch.position, checksum(journalId));
   writeFully(file, [header, batch.payload], fileOffset(segment, batch.position));
-}
-
-function copy(source: DiskFile, target: DiskFile, from: number, to: number): void {
-  for (let at = from; at < to; at += COPY_BYTES) {
-    writeFully(target, [readFully(source, at, Math.min(COPY_BYTES, to - at))], at);
-  }
 }
 
 function keptPath({ names }: Layout, path: string): string {

@@ -5,7 +5,7 @@ import { readLayout } from './read-layout.ts';
 import type { CareOptions } from './report.ts';
 import { walkSegment } from './walk-segment.ts';
 
-export interface ScannedSpan {
+interface ScannedSpan {
   readonly file: string;
   readonly offset: number;
   readonly start: number;

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { positionPath } from '../format/segment.ts';
-import { FILLER_BYTES_MIN, isFiller, recordedSpans } from './fillers.ts';
+import { FILLER_BYTES_MIN, isFiller } from './fillers.ts';
+import { recordedSpans } from './lost-record.ts';
 import type { Layout, SegmentFile } from './read-layout.ts';
 import type { CareOptions, Loss } from './report.ts';
 import { walkSegment } from './walk-segment.ts';

@@ -4,7 +4,7 @@ import type { Store } from '../store.ts';
 import type { SegmentFile } from './read-layout.ts';
 
 /** A sound batch has a `header` and a `payload`. A damaged span has no payload, and may have a header. */
-export interface Piece {
+interface Piece {
   readonly start: number;
   readonly end: number;
   readonly header?: BatchHeader | undefined;

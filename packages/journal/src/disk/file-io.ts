@@ -2,7 +2,8 @@ import { constants } from 'node:os';
 import { dirname } from 'node:path';
 import type { Disk, DiskFile } from './disk.ts';
 
-export const TEMPORARY_SUFFIX = '.tmp';
+const TEMPORARY_SUFFIX = '.tmp';
+const COPY_BYTES = 1024 * 1024;
 
 /** The `ENOENT`-like code of a failed system call. */
 export function systemCode(error: unknown): string | undefined {
@@ -42,6 +43,17 @@ export function writeFully(file: DiskFile, parts: readonly Uint8Array[], offset:
     rest = rest.slice(whole);
     if (count > 0) rest[0] = rest[0]!.subarray(count);
   }
+}
+
+/** Copies the bytes from offset `from` up to `to`. They land at `targetOffset`, by default the same place. */
+export function copyRange(source: DiskFile, target: DiskFile, from: number, to: number, targetOffset = from): void {
+  for (let at = from; at < to; at += COPY_BYTES) {
+    writeFully(target, [readFully(source, at, Math.min(COPY_BYTES, to - at))], targetOffset + at - from);
+  }
+}
+
+export function readFile(disk: Disk, path: string): Buffer {
+  return withFile(disk, path, 'read', (file) => readFully(file, 0, file.size()));
 }
 
 export function withFile<T>(

@@ -4,6 +4,7 @@ import { readUint64, seal, writeUint64 } from './fields.ts';
 import { FIELDS_OFFSET, foreignVersionOf, isSoundHeader, journalIdOf, startHeader } from './file-header.ts';
 
 export const SEGMENT_HEADER_BYTES = 56;
+export const INDEX_FILE = /^\d{20}\.index$/;
 const MAGIC = 'MILLRSEG';
 
 export interface Segment {

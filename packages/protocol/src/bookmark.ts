@@ -10,7 +10,7 @@ export interface Bookmark {
 }
 
 export const BOOKMARK_START = '0';
-export const BOOKMARK_NOW = '0|1|';
+const BOOKMARK_NOW = '0|1|';
 
 export type StartPoint =
   { kind: 'start' } | { kind: 'now' } | { kind: 'bookmark'; bookmark: Bookmark } | { kind: 'time'; timeMs: number };

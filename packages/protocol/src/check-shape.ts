@@ -1,6 +1,6 @@
 import { MillraceError } from './errors.ts';
 
-export interface ShapeLimits {
+interface ShapeLimits {
   depthMax: number;
   valuesMax: number;
   /** Refuse extensions, and keys that are not strings. */

@@ -119,14 +119,14 @@ export interface Unsubscribe extends Numbered {
 }
 
 /** Adds to a subscription's credit. The server sends to it only while its credit is above zero. */
-export interface Credit {
+interface Credit {
   op: 'credit';
   sub: number;
   credit: number;
 }
 
 /** Messages of one queue, by bookmark. An ack may also name a SOW topic, and then deletes those records. */
-export interface Settlement extends Resendable {
+interface Settlement extends Resendable {
   queue: string;
   epoch: number;
   ranges: Ranges;
@@ -181,7 +181,7 @@ export interface Redrive extends Resendable {
   filter?: string;
 }
 
-export interface TraceRequest extends Numbered {
+interface TraceRequest extends Numbered {
   op: 'trace';
   bookmark: string;
 }
@@ -193,7 +193,7 @@ export interface Backup extends Numbered {
   start?: boolean;
 }
 
-export interface StatusRequest extends Numbered {
+interface StatusRequest extends Numbered {
   op: 'status';
 }
 
@@ -209,6 +209,6 @@ export interface Ping {
 }
 
 /** A clean close: leases return without using up an attempt. The server answers what came before, then closes. */
-export interface Bye {
+interface Bye {
   op: 'bye';
 }

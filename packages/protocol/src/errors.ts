@@ -2,7 +2,7 @@
  * Every error code, and what it says of the call. After `refused` nothing happened. After `unknown` the server may
  * or may not have done the work.
  */
-export const ERROR_CODES = {
+const ERROR_CODES = {
   bad_request: 'refused',
   bad_frame: 'refused',
   bad_pattern: 'refused',

@@ -103,7 +103,7 @@ export interface LeasesLost {
 }
 
 /** The subscription has given all that it will, and is closed. */
-export interface End {
+interface End {
   op: 'end';
   sub: number;
 }

@@ -1,12 +1,75 @@
-export * from './bookmark.ts';
-export * from './clock.ts';
-export * from './commands.ts';
-export * from './errors.ts';
-export * from './events.ts';
-export * from './frame.ts';
-export * from './limits.ts';
-export * from './message-type.ts';
-export * from './msgpack.ts';
-export * from './ranges.ts';
-export * from './status.ts';
-export * from './trace.ts';
+export {
+  BOOKMARK_START,
+  type Bookmark,
+  formatBookmark,
+  parseBookmark,
+  parseStartPoint,
+  type StartPoint,
+} from './bookmark.ts';
+export { type Clock, systemClock } from './clock.ts';
+export type {
+  Ack,
+  Backup,
+  Cancel,
+  Command,
+  Commit,
+  Delete,
+  Expire,
+  Extend,
+  Hello,
+  MessageOptions,
+  Messages,
+  Publish,
+  Redrive,
+  Replace,
+  Request,
+  Selection,
+  Subscribe,
+  Unsubscribe,
+} from './commands.ts';
+export { type ErrorCode, errorMessage, MillraceError } from './errors.ts';
+export type {
+  Copied,
+  Delivery,
+  LeasesLost,
+  Ok,
+  OutOfFocus,
+  OutOfFocusReason,
+  Published,
+  Refusal,
+  ServerEvent,
+  Settled,
+  Snapshot,
+  Subscribed,
+  Welcome,
+} from './events.ts';
+export { decodeCommands, decodeFrame, encodeFrame, type FrameEntry } from './frame.ts';
+export {
+  CLIENT_SILENT_BEATS_MAX,
+  creditCost,
+  DEFAULT_PORT,
+  ERROR_LENGTH_MAX,
+  FRAME_BYTES_MAX,
+  HEARTBEAT_MS,
+  HEARTBEAT_MS_MAX,
+  HEARTBEAT_MS_MIN,
+  MESSAGE_BYTES_MAX,
+  PUBLISH_ID_LENGTH_MAX,
+  REQUEST_MESSAGES_MAX,
+  SERVER_SILENT_BEATS_MAX,
+  SUBPROTOCOL,
+  TOPIC_LENGTH_MAX,
+} from './limits.ts';
+export { isMessageType, MESSAGE_TYPES, type MessageType } from './message-type.ts';
+export { pack, unpack, unpackAll } from './msgpack.ts';
+export { countRanges, forEachInRanges, pushRange, type Ranges, rangesInclude, toRanges } from './ranges.ts';
+export type { ClusterStatus, QueueStatus, Status, TableStatus } from './status.ts';
+export {
+  DROP_REASONS,
+  type DropReason,
+  type EndReason,
+  type FailureReason,
+  isDropReason,
+  type QueueTrace,
+  type Trace,
+} from './trace.ts';

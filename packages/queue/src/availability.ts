@@ -6,7 +6,7 @@ import { LAST_RANK, Line } from './line.ts';
 import type { SeqSet } from './packed/seq-set.ts';
 
 /** A message became available or, with a reason, ceased to be. It must not call back into the engine. */
-export type Watcher = (seq: number, gone?: OutOfFocusReason) => void;
+type Watcher = (seq: number, gone?: OutOfFocusReason) => void;
 
 /**
  * The members of a queue that are neither leased nor delayed, and among them the lines of those that no ordering key

@@ -1,5 +1,5 @@
 import { pushRange, type Ranges } from '@millrace/protocol';
-import type { Lease } from './lease-table.ts';
+import type { Lease } from './lease.ts';
 import { NONE } from './packed/seq-set.ts';
 import type { Queue, QueueHost } from './queue.ts';
 import type { Now } from './rules.ts';

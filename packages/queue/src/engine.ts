@@ -1,7 +1,7 @@
 import { advance, dueInMs } from './advance.ts';
 import type { SavedContents } from './contents.ts';
 import type { QueueFact } from './facts.ts';
-import { Lease } from './lease-table.ts';
+import { Lease } from './lease.ts';
 import { NONE } from './packed/seq-set.ts';
 import { Queue, type QueueHost } from './queue.ts';
 import type { Now, QueueRules } from './rules.ts';

@@ -1,28 +1,5 @@
 import { pushRange, type Ranges } from '@millrace/protocol';
-import type { Queue } from './queue.ts';
-import type { Subscriber } from './subscriber.ts';
-
-/** The hold of one subscriber on messages that went out together, so that a message needs no object of its own. */
-export class Lease {
-  readonly queue: Queue;
-  readonly holder: Subscriber;
-  readonly token: number;
-  /** Every message that it ever covered. `LeaseTable.held` says which it still does. */
-  readonly ranges: Ranges = [];
-  size = 0;
-  /** The count of all that its holder's instance holds from this queue. */
-  tally!: { size: number };
-  /** It only names the delivery of a barrier, and holds nothing. */
-  barrier = false;
-  /** On the monotonic clock. It is set when the messages are sent. */
-  deadlineMs = Number.POSITIVE_INFINITY;
-
-  constructor(queue: Queue, holder: Subscriber, token: number) {
-    this.queue = queue;
-    this.holder = holder;
-    this.token = token;
-  }
-}
+import type { Lease } from './lease.ts';
 
 /** One queue's leases, by message and by deadline. */
 export class LeaseTable {

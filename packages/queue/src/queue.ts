@@ -2,9 +2,11 @@ import { countRanges, type EndReason, forEachInRanges, isDropReason, pushRange, 
 import { Availability } from './availability.ts';
 import { type Arrival, Contents, type SavedContents } from './contents.ts';
 import { Dispatcher } from './dispatcher.ts';
+import { distinct } from './distinct.ts';
 import type { QueueFact } from './facts.ts';
 import { type Failure, judgeFailure } from './failure.ts';
-import { Lease, LeaseTable } from './lease-table.ts';
+import { Lease } from './lease.ts';
+import { LeaseTable } from './lease-table.ts';
 import type { SeqSet } from './packed/seq-set.ts';
 import { DEFAULT_RULES, type Now, type QueueRules } from './rules.ts';
 import { Seats } from './seats.ts';
@@ -221,18 +223,4 @@ export class Queue {
     this.host.stir(this);
     for (const queue of lease.holder.queues) this.host.stir(queue);
   }
-}
-
-/** A request may name a message twice. */
-function distinct(ranges: Ranges): Ranges {
-  if (ranges.every((first, i) => i === 0 || i % 2 === 1 || first >= ranges[i - 2]! + ranges[i - 1]!)) return ranges;
-  const starts = ranges.flatMap((_, i) => (i % 2 === 0 ? i : [])).sort((a, b) => ranges[a]! - ranges[b]!);
-  const merged: Ranges = [];
-  let end = 0;
-  for (const i of starts) {
-    const first = Math.max(end, ranges[i]!);
-    end = Math.max(end, ranges[i]! + ranges[i + 1]!);
-    if (end > first) pushRange(merged, first, end - first);
-  }
-  return merged;
 }

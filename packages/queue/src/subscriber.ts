@@ -1,6 +1,6 @@
 import type { Ranges } from '@millrace/protocol';
 import type { Selector } from './lane.ts';
-import type { Lease } from './lease-table.ts';
+import type { Lease } from './lease.ts';
 import type { Queue } from './queue.ts';
 
 /** One connection. Its subscribers share this object, and leases are told apart by its identity. */

@@ -2,7 +2,8 @@ import { MillraceError } from '@millrace/client';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { App } from './app.tsx';
-import { onSubmit, Problem } from './parts/forms.tsx';
+import { onSubmit } from './parts/on-submit.ts';
+import { Problem } from './parts/problem.tsx';
 import { type Credentials, Session } from './session.ts';
 import { useTask } from './use-task.ts';
 

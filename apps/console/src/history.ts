@@ -2,7 +2,7 @@ import type { QueueStatus } from '@millrace/client';
 
 const SAMPLES_MAX = 300;
 
-export type Total = keyof QueueStatus['totals'];
+type Total = keyof QueueStatus['totals'];
 
 export interface Sample
   extends Pick<QueueStatus, 'available' | 'leased' | 'delayed' | 'dead' | 'oldestAgeMs' | 'totals'> {

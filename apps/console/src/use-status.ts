@@ -5,15 +5,6 @@ import type { Session } from './session.ts';
 
 const POLL_MS = 1000;
 
-/** What every page is given. */
-export interface PageProps {
-  session: Session;
-  status: Status;
-  history: History;
-  /** The queue, topic or bookmark in the address, or an empty string. */
-  subject: string;
-}
-
 interface Figures {
   status?: Status;
   history: History;

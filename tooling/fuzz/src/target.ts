@@ -3,7 +3,7 @@ import type { Random } from '../../sim/src/world/random.ts';
 
 export type { Random };
 
-export interface Target {
+interface Target {
   generate(random: Random): Uint8Array;
   /** Whether the input was accepted. It throws for a crash. */
   run(input: Uint8Array): boolean | Promise<boolean>;

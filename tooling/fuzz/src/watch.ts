@@ -7,7 +7,7 @@ import { Worker } from 'node:worker_threads';
 const HEAP_MIB = 256;
 const INPUT_BYTES_KEPT = 1024 * 1024;
 
-export interface Run {
+interface Run {
   target: string;
   seed: number;
   inputs: number;
@@ -20,7 +20,7 @@ export interface Job extends Run {
   latest: Uint8Array;
 }
 
-export interface Outcome {
+interface Outcome {
   tried: number;
   accepted: number;
   failure?: { reason: string; input: Buffer };

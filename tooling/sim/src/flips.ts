@@ -22,7 +22,7 @@ export class Flips {
   constructor(world: World, drive: Drive) {
     this.world = world;
     this.drive = drive;
-    drive.onWritten = (_, bytes) => {
+    drive.onWritten = (bytes) => {
       for (const { header } of batchesIn(bytes)) {
         if (!this.writtenMs.has(header)) this.writtenMs.set(header, world.nowMs);
       }

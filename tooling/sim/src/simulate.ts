@@ -11,7 +11,7 @@ import { World } from './world/world.ts';
 const DRAIN_MS_MAX = 60_000;
 const POLL_MS = 500;
 
-export interface Result {
+interface Result {
   /** It covers every disk write, frame and fault, with its time. */
   traceHash: string;
   counts: Record<string, number>;

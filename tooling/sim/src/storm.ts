@@ -23,12 +23,12 @@ export class Storm {
   async rage(durationMs: number): Promise<void> {
     const { world } = this;
     const { random } = world;
-    const { drive, flips } = this.machine;
+    const { drive } = this.machine;
     const { capacityBytes } = drive;
     const endMs = world.nowMs + durationMs;
     const faults = this.faults(capacityBytes).filter(() => random.chance(0.6));
     const gapMs = random.pick([150, 400, 800]);
-    if (random.chance(0.3)) world.after(random.int(100, durationMs - 50), () => this.flip(flips));
+    if (random.chance(0.3)) world.after(random.int(100, durationMs - 50), () => this.flip());
     while (world.nowMs < endMs) {
       if (faults.length > 0) random.pick(faults)();
       await world.sleep(random.int(1, gapMs));
@@ -41,8 +41,8 @@ export class Storm {
   }
 
   /** A running server mostly reads its caches, so a restart follows. */
-  private flip(flips: Machine['flips']): void {
-    flips.flip();
+  private flip(): void {
+    this.machine.flips.flip();
     if (this.world.random.chance(0.6)) this.world.after(this.world.random.int(0, 40), () => this.crash(''));
   }
 

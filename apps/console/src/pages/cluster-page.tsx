@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { formatBytes, formatNumber } from '../format.ts';
 import { Table } from '../parts/table.tsx';
 import { Tiles } from '../parts/tiles.tsx';
-import type { PageProps } from '../use-status.ts';
+import type { PageProps } from './page-props.ts';
 
 export function ClusterPage({ status }: PageProps): VNode {
   const { server, cluster, connections, journalBytes } = status;

@@ -1,10 +1,11 @@
 import type { MessageType } from '@millrace/client';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { onSubmit, Problem } from '../parts/forms.tsx';
+import { onSubmit } from '../parts/on-submit.ts';
+import { Problem } from '../parts/problem.tsx';
 import { link } from '../route.ts';
-import type { PageProps } from '../use-status.ts';
 import { useTask } from '../use-task.ts';
+import type { PageProps } from './page-props.ts';
 
 const MESSAGE_TYPES: MessageType[] = ['json', 'msgpack', 'xml', 'fix', 'nvfix', 'binary'];
 

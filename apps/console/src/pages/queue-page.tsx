@@ -6,7 +6,7 @@ import { MessageBrowser } from '../parts/message-browser.tsx';
 import { Table } from '../parts/table.tsx';
 import { Tiles } from '../parts/tiles.tsx';
 import { link } from '../route.ts';
-import type { PageProps } from '../use-status.ts';
+import type { PageProps } from './page-props.ts';
 
 const CHARTS: Record<string, Record<string, (sample: Sample) => number | null>> = {
   Messages: { Depth: depth, Leased: (at) => at.leased, Delayed: (at) => at.delayed, Dead: (at) => at.dead },

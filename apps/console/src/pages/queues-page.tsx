@@ -5,7 +5,7 @@ import { depth, type Sample } from '../history.ts';
 import { Table } from '../parts/table.tsx';
 import { Tiles } from '../parts/tiles.tsx';
 import { link } from '../route.ts';
-import type { PageProps } from '../use-status.ts';
+import type { PageProps } from './page-props.ts';
 
 const FIGURES = ['Depth', 'Leased', 'Delayed', 'Dead', 'In/s', 'Acked/s', 'Consumers', 'Oldest'];
 

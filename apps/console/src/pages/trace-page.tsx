@@ -2,11 +2,12 @@ import type { EndReason, FailureReason, QueueTrace, Trace } from '@millrace/clie
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { formatBytes, formatTime } from '../format.ts';
-import { onSubmit, Problem } from '../parts/forms.tsx';
 import { HeaderList } from '../parts/header-list.tsx';
+import { onSubmit } from '../parts/on-submit.ts';
+import { Problem } from '../parts/problem.tsx';
 import { link } from '../route.ts';
 import { useFeed } from '../use-feed.ts';
-import type { PageProps } from '../use-status.ts';
+import type { PageProps } from './page-props.ts';
 
 const REASONS: Record<EndReason | FailureReason, string> = {
   cancel: 'Cancelled',

@@ -3,7 +3,7 @@ import { formatNumber } from '../format.ts';
 import { LiveRows } from '../parts/live-rows.tsx';
 import { Table } from '../parts/table.tsx';
 import { link } from '../route.ts';
-import type { PageProps } from '../use-status.ts';
+import type { PageProps } from './page-props.ts';
 
 export function ViewsPage({ session, status, subject }: PageProps): VNode {
   const table = status.tables.find(({ name }) => name === subject) ?? status.tables[0];

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import { onSubmit } from './forms.tsx';
+import { onSubmit } from './on-submit.ts';
 
 interface FilterBoxProps {
   /** The filter that was last applied, to which `error` refers. */

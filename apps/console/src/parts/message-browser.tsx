@@ -8,8 +8,8 @@ import { useFeed } from '../use-feed.ts';
 import { useTask } from '../use-task.ts';
 import { ConfirmedAction } from './confirmed-action.tsx';
 import { FilterBox } from './filter-box.tsx';
-import { Problem } from './forms.tsx';
 import { HeaderList } from './header-list.tsx';
+import { Problem } from './problem.tsx';
 import { Table } from './table.tsx';
 
 const PAGE_ROWS = 50;

@@ -73,13 +73,8 @@ export class Workload {
       publish.bookmark = (await client.publish(topic, body)).bookmark;
       publish.status = 'confirmed';
     } catch (error) {
-      if (
-        !(
-          error instanceof MillraceError &&
-          (error.code === 'storage_full' || error.code === 'overtaken' || error.outcome === 'unknown')
-        )
-      )
-        throw error;
+      if (!(error instanceof MillraceError)) throw error;
+      if (error.outcome !== 'unknown' && error.code !== 'storage_full' && error.code !== 'overtaken') throw error;
       publish.status = error.outcome;
     }
     this.world.count(`work: publish ${publish.status}`, `${body.id} to ${topic} as ${publish.bookmark}`);

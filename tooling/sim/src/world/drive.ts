@@ -16,7 +16,7 @@ export class Drive {
   readonly failing = new Set<Operation>();
   /** Called before each operation. It may end the process. */
   onOperation: (operation: Operation, path: string) => void = () => {};
-  onWritten: (path: string, bytes: Buffer) => void = () => {};
+  onWritten: (bytes: Buffer) => void = () => {};
   private readonly durableFiles = new Map<string, Inode>();
   private readonly directories = new Set<string>();
   private unsynced: Relink[] = [];
@@ -100,7 +100,7 @@ export class Drive {
         }
         inode.change({ offset, bytes });
         this.world.trace(`wrote ${bytes.length} at ${offset}`, bytes);
-        this.onWritten(path, bytes);
+        this.onWritten(bytes);
         return bytes.length;
       },
       truncate: (size) => use().change({ offset: size }),

@@ -88,7 +88,7 @@ test('an ack is patient unless the application has asked for its outcome', async
   const { server } = await consuming((message) => void (message.data === 2 && message.ack()), { maxBacklog: 9 });
   for (const seq of [1, 2]) {
     server.send(leased([seq]));
-    await vi.waitFor(() => expect(server.sent('ack')).toHaveLength(seq));
+    server.ok(await server.next('ack'));
   }
   expect(server.sent('ack').map(({ patient }) => patient)).toEqual([true, undefined]);
 });

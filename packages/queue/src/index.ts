@@ -5,5 +5,5 @@ export type { Lease } from './lease.ts';
 export { type SavedSeqMap, SeqMap } from './packed/seq-map.ts';
 export { NONE, type SavedSeqSet, SeqSet } from './packed/seq-set.ts';
 export type { Queue, Settlement } from './queue.ts';
-export type { Now } from './rules.ts';
+export type { Now, QueueRules } from './rules.ts';
 export { type Client, type Sink, Subscriber } from './subscriber.ts';

@@ -5,6 +5,8 @@ import {
   decodeFrame,
   encodeFrame,
   formatBookmark,
+  isMessageType,
+  MESSAGE_TYPES,
   type MessageOptions,
   type MessageType,
   MillraceError,
@@ -19,6 +21,7 @@ import { credentialsOf } from './credentials.ts';
 /** HTTP headers that become the message's, as do those that begin with the prefix, less the prefix. */
 const PASSED_HEADERS = ['traceparent', 'tracestate', 'baggage'];
 const HEADER_PREFIX = 'millrace-header-';
+const PARAMETERS = ['type', 'id', 'delayMs', 'expirationMs'];
 
 /** Publishes a request's body as a client would, so that grants, limits and the cluster apply as they do to any. */
 export async function publishRequest(
@@ -31,6 +34,7 @@ export async function publishRequest(
   // Before the body is read, so that a stranger cannot have it buffered.
   await service.gate.logOn({ user, password, host, certificateName });
   const body = await readBody(request, service);
+  checkQuery(query);
   const messageType = (query.get('type') ?? 'json') as MessageType;
   const options = [optionsOf(request, query)];
   const { epoch, first, refused, duplicates } = await ask(
@@ -44,6 +48,16 @@ export async function publishRequest(
   );
   if (refused) throw new MillraceError(refused[0]!.code, refused[0]!.message);
   return { bookmark: duplicates?.[0]?.bookmark ?? (epoch === undefined ? null : formatBookmark(epoch, first!)) };
+}
+
+function checkQuery(query: URLSearchParams): void {
+  for (const [name, value] of query) {
+    let problem: string | undefined;
+    if (!PARAMETERS.includes(name)) problem = `is unknown. Use ${PARAMETERS.join(', ')}`;
+    else if (value.trim() === '') problem = 'needs a value';
+    else if (name === 'type' && !isMessageType(value)) problem = `must be one of ${MESSAGE_TYPES.join(', ')}`;
+    if (problem) throw new MillraceError('bad_request', `The parameter ${JSON.stringify(name)} ${problem}.`);
+  }
 }
 
 async function readBody(request: IncomingMessage, { settings: { limits } }: Service): Promise<Buffer> {

@@ -68,16 +68,17 @@ export class Seats {
     let bestSeq = NONE;
     let bestRank = Number.POSITIVE_INFINITY;
     let bestLoad = 0;
+    const start = model === 'fast' ? 0 : this.turn % count;
     for (let step = 0; step < count; step++) {
-      const index = model === 'fast' ? step : (this.turn + step) % count;
+      const index = start + step < count ? start + step : start + step - count;
       const { subscriber, lane } = this.seats[index]!;
       const { head, headRank } = lane ? lane.line : main;
       if (head >= barrier || headRank > bestRank || (headRank === bestRank && head > bestSeq)) continue;
+      const load = model === 'proportional' ? subscriber.leased / subscriber.backlog : 0;
+      if (head === bestSeq && load >= bestLoad) continue;
       if (!subscriber.hasRoom || (lane && !lane.surveyed && priorities.size > 0)) continue;
       if (maxBacklog !== null && leases.tallyAt(subscriber.client.instance).size >= maxBacklog) continue;
       if (suspects.size > 0 && subscriber.leased > 0 && suspects.has(head)) continue;
-      const load = model === 'proportional' ? subscriber.leased / subscriber.backlog : 0;
-      if (head === bestSeq && load >= bestLoad) continue;
       best = subscriber;
       bestSeq = head;
       bestRank = headRank;

@@ -50,14 +50,12 @@ export const nats: System = {
     }
   },
 
-  async start({ directory, shape, syncDelayMs }) {
+  // It waits for no sync, so a delay would only charge it for being traced.
+  async start({ directory, shape }) {
     const config = join(directory, 'nats.conf');
     writeFileSync(config, `listen: "127.0.0.1:-1"\njetstream { store_dir: ${JSON.stringify(directory)} }\n`);
-    const server = await startServerProcess(
-      findNats().program,
-      ['--config', config],
-      (output) => (output.includes('Server is ready') ? /client connections on (\S+)\n/.exec(output)?.[1] : undefined),
-      { syncDelayMs },
+    const server = await startServerProcess(findNats().program, ['--config', config], (output) =>
+      output.includes('Server is ready') ? /client connections on (\S+)\n/.exec(output)?.[1] : undefined,
     );
     const client = await connect({ servers: server.address });
     const manager = await jetstreamManager(client);

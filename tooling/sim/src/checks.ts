@@ -33,9 +33,12 @@ export function* checkDeliveries(history: History, flips: Flips, leaseMs: number
       const bookmarks = new Set(seen.map((delivery) => delivery.bookmark));
       if (bookmark && topic === queue) bookmarks.add(bookmark);
       if (bookmarks.size > 1 && !damaged) yield `stored twice: ${id} is in ${queue} as ${[...bookmarks].join(' and ')}`;
-      // A repeated ack is confirmed with no record of its own, so it rests on the batch of the first.
+      // An ack for a message that has gone is confirmed with no record of its own. It rests on the batch of the first
+      // ack, or of the cancel that made a dead letter of the message.
+      const isDead = all.some((delivery) => delivery.queue === 'dead');
       const ackDamaged = seen.some(
-        ({ action, actedMs, answeredMs }) => action === 'ack' && flips.costRecord(actedMs!, answeredMs ?? Infinity),
+        ({ action, actedMs, answeredMs }) =>
+          (action === 'ack' || (action === 'cancel' && isDead)) && flips.costRecord(actedMs!, answeredMs ?? Infinity),
       );
       for (const [index, later] of seen.entries()) {
         for (const earlier of seen.slice(0, index)) {

@@ -7,6 +7,8 @@ import { poll } from './nats-nodes.ts';
 /** With no lease period, only the end of a connection ends a lease. */
 export const LOAD_QUEUES = [queueXml('Work'), queueXml('Once', { Semantics: 'at-most-once' })];
 
+/** Only when to give up. The caller judges how long work took to resume. */
+const OUTAGE_MS_MAX = 90_000;
 const PUBLISH_EVERY_MS = 25;
 /** Some messages are worked on for a while, so that each fault meets leases. */
 const workMs = (id) => (id % 7 === 0 ? 300 : 0);
@@ -39,7 +41,7 @@ export async function startLoad(instances) {
   }
   async function open(first) {
     const urls = instances.map((_, index) => instances[(first + index) % instances.length].url);
-    const client = await connect(urls, { timeoutMs: 60_000 });
+    const client = await connect(urls, { timeoutMs: OUTAGE_MS_MAX });
     clients.push(client);
     return client;
   }
@@ -100,7 +102,7 @@ export async function startLoad(instances) {
     async flowing() {
       const since = ++clock;
       const stuck = () => [...progress.keys()].filter((key) => progress.get(key) < since);
-      await until(() => stuck().length === 0).catch(() => {
+      await until(() => stuck().length === 0, OUTAGE_MS_MAX).catch(() => {
         throw new Error(`No progress by ${stuck().join(', ')}. Errors: ${errors.slice(0, 3)}`);
       });
     },

@@ -73,7 +73,7 @@ export class DeliveryBuilder {
     const { head, times, sizes, slices, headers, counts, keys } = this;
     const seqs = head.epoch === undefined ? undefined : this.seqs;
     const bodies = slices.length === 1 ? slices[0]! : Buffer.concat(slices);
-    // A spread costs ten times as much, which shows when deliveries are small.
+    // A spread is slower, which shows when deliveries are small.
     const delivery: Delivery = Object.assign({ op: 'messages' as const, seqs, times, sizes, bodies }, head);
     return headers || counts || keys ? Object.assign(delivery, { headers, counts, keys }) : delivery;
   }

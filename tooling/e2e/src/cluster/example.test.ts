@@ -9,7 +9,7 @@ test.skipIf(!NATS_SERVER)('the cluster example outlives its leader, and leaves n
   const example = start(['examples/cluster/main.js'], { env: { TMPDIR: temporary }, atEnd: () => {} });
   onTestFinished(() => example.kill('SIGTERM'));
   const [, readyUrl] = await example.printed(/curl (\S+)\s+Ctrl-C stops everything/);
-  await poll(async () => (await getJson(readyUrl)).status === 'ready');
+  await poll('the example to be ready', async () => (await getJson(readyUrl)).status === 'ready');
   const { code, stdout, stderr } = await example.kill('SIGINT');
   expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
   expect(stdout).toMatch(/300 of 300 jobs done\. \w+ leads\.\n0 lost/);

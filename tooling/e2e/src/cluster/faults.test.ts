@@ -11,7 +11,7 @@ const ROUNDS = Number(process.env.FAULT_ROUNDS ?? 1);
 const RESUME_MS_MAX = 15_000;
 /**
  * Nothing can resume before NATS has a stream leader. It usually takes 4 to 9 s, but more after a split vote, and 2.9
- * keeps a leader that can send but not hear for about 25 s.
+ * keeps a leader that can send but not hear for up to a minute.
  */
 const AFTER_ELECTION_MS_MAX = 6000;
 const BOTH = { outbound: true, inbound: true };
@@ -48,7 +48,9 @@ async function loseMajority({ leader, cluster: { nodes, instances }, streamNode 
     name: 'MillraceError',
     code: expect.stringMatching(/^(unavailable|unreachable|outcome_unknown)$/),
   });
-  for (const instance of instances) await poll(async () => (await instance.ask('/readyz')).status !== 'ready');
+  for (const { name, ask } of instances) {
+    await poll(`${name} to stop being ready`, async () => (await ask('/readyz')).status !== 'ready');
+  }
   console.log(`Without a majority: ${error.code}: ${error.message}`);
   await Promise.all(lost.map((node) => node.start()));
   return () => {};
@@ -56,7 +58,8 @@ async function loseMajority({ leader, cluster: { nodes, instances }, streamNode 
 
 async function cutEveryonesNode({ cluster, streamNode: node }) {
   for (const instance of cluster.instances) instance.confineTo(node);
-  await poll(async () => (await node.ask('connz')).num_connections === cluster.instances.length);
+  const hasEveryone = async () => (await node.ask('connz')).num_connections === cluster.instances.length;
+  await poll(`every instance to use ${node.name}`, hasEveryone);
   await cluster.roles();
   for (const instance of cluster.instances) instance.cut({});
   return cut(node, BOTH);
@@ -88,11 +91,6 @@ const FAULTS = {
   },
 };
 
-if (IS_OLD_NATS && !process.env.FAULT_ROUNDS) {
-  delete FAULTS['partitions between NATS nodes']['a JetStream leader that cannot hear'];
-  console.warn('On NATS 2.9 a stream leader that cannot hear sometimes fails the run. npm run test:cluster tries it.');
-}
-
 const NODE_FAULTS = Object.values({ ...FAULTS['lost NATS nodes'], ...FAULTS['partitions between NATS nodes'] }).filter(
   (fault) => fault !== loseMajority,
 );
@@ -107,9 +105,7 @@ async function runFault(cluster, name, fault) {
     const startedMs = performance.now();
     const elapsedMs = () => Math.round(performance.now() - startedMs);
     const resumed = load.flowing().then(elapsedMs);
-    const elected = NODE_FAULTS.includes(fault)
-      ? successorOf(streamNode, cluster.nodes).then(elapsedMs, () => resumed)
-      : 0;
+    const elected = NODE_FAULTS.includes(fault) ? successorOf(streamNode, cluster.nodes).then(elapsedMs) : 0;
     const [electionMs, resumeMs] = await Promise.all([Promise.race([elected, resumed]), resumed]);
     await mend();
     await cluster.roles();
@@ -124,8 +120,7 @@ async function runFault(cluster, name, fault) {
     }
     return broken.map((text) => `${name}: ${text}`);
   } catch (cause) {
-    const message = `After ${name}: ${cause.message}\n${cluster.logs()}`;
-    throw new Error(message, { cause });
+    throw new Error(`After ${name}: ${cause.message}`, { cause });
   } finally {
     await load.close();
   }
@@ -136,7 +131,7 @@ async function journalsOf(cluster) {
   const newcomer = cluster.createInstance('d');
   await newcomer.start();
   const all = [...cluster.instances, newcomer];
-  await poll(async () => {
+  await poll('every instance to catch up', async () => {
     const { members } = (await newcomer.ask('/readyz')).cluster;
     return members.length === all.length && members.every(({ lagBytes }) => lagBytes === 0);
   });
@@ -165,6 +160,9 @@ async function runOnNewCluster(faults) {
     const { end, digests } = await journalsOf(cluster);
     expect(end).toBeGreaterThan(0);
     expect(new Set(digests).size).toBe(1);
+  } catch (error) {
+    console.error(await cluster.describe());
+    throw error;
   } finally {
     await cluster.close();
   }

@@ -41,7 +41,7 @@ describe.skipIf(!NATS_SERVER)('three instances', () => {
   const cluster = createCluster(DEFINITIONS);
   let seeds = [];
   const clientsOfAll = () => Promise.all(cluster.instances.map((instance) => clientOf(instance)));
-  const drained = (queue) => poll(async () => (await held(cluster.instances[0], queue)) === 0);
+  const drained = (queue) => poll(`${queue} to drain`, async () => (await held(cluster.instances[0], queue)) === 0);
 
   beforeAll(async () => {
     const [first, ...others] = cluster.instances;
@@ -220,10 +220,11 @@ describe.skipIf(!NATS_SERVER)('three instances', () => {
     rmSync(wiped.data, { recursive: true });
     await wiped.start();
     await cluster.roles();
-    await poll(async () => (await wiped.ask('/readyz')).cluster.members.every(({ lagBytes }) => lagBytes === 0));
+    const report = async () => (await wiped.ask('/readyz')).cluster;
+    await poll('it to catch up', async () => (await report()).members.every(({ lagBytes }) => lagBytes === 0));
     await other.process.kill('SIGTERM');
     await leader.process.kill('SIGTERM');
-    await poll(async () => (await wiped.ask('/readyz')).cluster.leader === wiped.name);
+    await poll('it to lead', async () => (await report()).leader === wiped.name);
 
     const survivor = await clientOf(wiped);
     expect(idsOf(await collect(survivor.sow('Kept')))).toEqual(ids.slice(100));

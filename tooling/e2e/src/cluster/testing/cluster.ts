@@ -6,6 +6,8 @@ import { COMMAND, start } from '../../testing/processes.ts';
 import { getJson, poll, startNatsNodes } from './nats-nodes.ts';
 import { startRelay } from './relay.ts';
 
+const LOG_CHARS_MAX = 3000;
+
 export const JSON_TYPE = '<MessageType>json</MessageType>';
 
 /** A queue over the topic of its own name. */
@@ -65,21 +67,26 @@ export function createCluster(definitions) {
     async startNodes() {
       mkdirSync(directory);
       cluster.nodes = await startNatsNodes(directory, atEnd);
-      await poll(async () => (await cluster.nodes[0].ask('jsz')).meta_cluster.leader);
+      await poll('a JetStream leader', async () => (await cluster.nodes[0].ask('jsz')).meta_cluster.leader);
     },
     /** Waits until every instance is ready, sees the others and names the same leader. */
     roles: () =>
-      poll(async () => {
+      poll('the instances to agree on a leader', async () => {
         const { instances } = cluster;
         const reports = await Promise.all(instances.map((instance) => instance.ask('/readyz')));
         if (!reports.every((report) => report.status === 'ready' && report.cluster.members.length === 3)) return false;
         const leader = instances.find(({ name }) => reports.every((report) => report.cluster.leader === name));
         return leader && { leader, followers: instances.filter((instance) => instance !== leader) };
       }),
-    logs: () =>
-      cluster.instances
-        .map(({ name, process }) => `${name} (exit ${process?.code}):\n${process?.stderr.slice(-2000)}`)
-        .join('\n'),
+    /** What each instance says of itself now, and the end of every log. */
+    async describe() {
+      const instances = cluster.instances.map(async ({ name, process, ask }) => {
+        const report = JSON.stringify(await ask('/readyz').catch(String));
+        return `${name} (exit ${process?.code}): ${report}\n${process?.stderr.slice(-LOG_CHARS_MAX)}`;
+      });
+      const nodes = cluster.nodes.map(({ name, log }) => `${name}:\n${log.slice(-LOG_CHARS_MAX)}`);
+      return [...(await Promise.all(instances)), ...nodes].join('\n');
+    },
     async close() {
       for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
     },

@@ -10,7 +10,7 @@ test.skipIf(!NATS_SERVER)('nodes have no way round their relays, so one that is 
   const first = await leaderSeenBy(cluster.nodes[0]);
   cluster.nodes.find(({ name }) => name === first).cut({ outbound: true, inbound: true });
   const others = cluster.nodes.filter(({ name }) => name !== first);
-  const next = await poll(async () => {
+  const next = await poll('another leader', async () => {
     const leader = await leaderSeenBy(others[0]);
     return leader !== first && leader;
   });

@@ -16,8 +16,16 @@ if (!NATS_SERVER) process.stderr.write('Skipping the cluster tests: install nats
 /** Debian 12's NATS 2.9 cannot sync each write, and its replicas may differ after a partition. */
 export const IS_OLD_NATS = NATS_SERVER && /v2\.\d\./.test(execFileSync(NATS_SERVER, ['-v'], { encoding: 'utf8' }));
 
+/** Only when to give up. NATS 2.9 may take a minute to replace a stream leader that can send but not hear. */
+export const WAIT_MS_MAX = 120_000;
+
 /** Asks until there is an answer. A process that is starting refuses connections, so an error counts as none. */
-export const poll = (ask) => vi.waitUntil(() => ask().catch(() => false), { timeout: 40_000, interval: 100 });
+export const poll = (awaited, ask) =>
+  vi
+    .waitUntil(() => ask().catch(() => false), { timeout: WAIT_MS_MAX, interval: 100 })
+    .catch(() => {
+      throw new Error(`Waited ${WAIT_MS_MAX} ms for ${awaited}.`);
+    });
 
 export const getJson = async (url) => (await fetch(url, { signal: AbortSignal.timeout(2000) })).json();
 
@@ -94,19 +102,19 @@ const streamGroup = async (node) => (await node.ask('jsz?streams=true')).account
 /** Waits until all nodes name one leader of the stream and its other replicas are current. */
 export function streamLeader(nodes) {
   let groups = [];
-  return poll(async () => {
+  return poll('the NATS nodes to settle', async () => {
     groups = await Promise.all(nodes.map(streamGroup));
     const index = nodes.findIndex(({ name }) => groups.every(({ leader }) => leader === name));
     return groups[index].replicas.filter(({ current }) => current).length === 2 && nodes[index];
-  }).catch(() => {
-    throw new Error(`The NATS nodes do not settle: ${JSON.stringify(groups)}`);
+  }).catch(({ message }) => {
+    throw new Error(`${message} They report ${JSON.stringify(groups)}`);
   });
 }
 
 /** Waits until the other nodes have one of themselves as leader of the stream, and of JetStream as a whole. */
 export function successorOf(lost, nodes) {
   const others = nodes.filter((node) => node !== lost);
-  return poll(async () => {
+  return poll(`NATS to replace ${lost.name}`, async () => {
     const leaders = others.flatMap((node) => [streamGroup(node), node.ask('jsz').then((jsz) => jsz.meta_cluster)]);
     return (await Promise.all(leaders)).every(({ leader }) => leader && leader !== lost.name);
   });

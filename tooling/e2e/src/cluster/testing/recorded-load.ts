@@ -2,13 +2,11 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { connect } from '@millrace/client';
 import { until } from '../../testing/processes.ts';
 import { queueXml } from './cluster.ts';
-import { poll } from './nats-nodes.ts';
+import { poll, WAIT_MS_MAX } from './nats-nodes.ts';
 
 /** With no lease period, only the end of a connection ends a lease. */
 export const LOAD_QUEUES = [queueXml('Work'), queueXml('Once', { Semantics: 'at-most-once' })];
 
-/** Only when to give up. The caller judges how long work took to resume. */
-const OUTAGE_MS_MAX = 90_000;
 const PUBLISH_EVERY_MS = 25;
 /** Some messages are worked on for a while, so that each fault meets leases. */
 const workMs = (id) => (id % 7 === 0 ? 300 : 0);
@@ -41,7 +39,7 @@ export async function startLoad(instances) {
   }
   async function open(first) {
     const urls = instances.map((_, index) => instances[(first + index) % instances.length].url);
-    const client = await connect(urls, { timeoutMs: OUTAGE_MS_MAX });
+    const client = await connect(urls, { timeoutMs: WAIT_MS_MAX });
     clients.push(client);
     return client;
   }
@@ -102,15 +100,15 @@ export async function startLoad(instances) {
     async flowing() {
       const since = ++clock;
       const stuck = () => [...progress.keys()].filter((key) => progress.get(key) < since);
-      await until(() => stuck().length === 0, OUTAGE_MS_MAX).catch(() => {
+      await until(() => stuck().length === 0, WAIT_MS_MAX).catch(() => {
         throw new Error(`No progress by ${stuck().join(', ')}. Errors: ${errors.slice(0, 3)}`);
       });
     },
     /** Lets the queues drain, and gives the history. */
     async finish() {
       stopPublishing();
-      await until(() => pending.size === 0);
-      await poll(async () => {
+      await poll('every publish and ack to be answered', async () => pending.size === 0);
+      await poll('the queues to drain', async () => {
         const queues = await instances[0].ask('/api/queues');
         return queues.every(({ available, leased }) => available + leased === 0) && pending.size === 0;
       });

@@ -4,8 +4,6 @@ import { type Action, decodeBatches } from './entry.ts';
 import type { Step } from './reading.ts';
 import type { Replica } from './replica.ts';
 
-const UNWRITTEN_BYTES_MAX = 32 * 1024 * 1024;
-
 /** What another member's journal must reach to make up for what the stream cannot give. */
 export interface Lack {
   seq: number;
@@ -36,7 +34,7 @@ export class Copier {
       }
       this.#cursor = cursor;
       if (this.#parts.length === 0) replica.confirm(cursor);
-      if (replica.journal.end - replica.journal.durableEnd > UNWRITTEN_BYTES_MAX) await replica.flushed();
+      if (replica.lagsFarBehind(replica.journal.end)) await replica.flushed();
     }
     return undefined;
   }

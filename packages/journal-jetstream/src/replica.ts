@@ -7,6 +7,7 @@ import { readSideFile, writeSideFile } from './side-file.ts';
 const SAVE_EVERY_MS = 500;
 /** The stream has it already, so the local copy can gather many entries into one sync. */
 const FLUSH_AFTER_MS = 50;
+const UNWRITTEN_BYTES_MAX = 32 * 1024 * 1024;
 
 /** A member's own journal, which takes to disk only what the stream has confirmed. */
 export class Replica {
@@ -49,6 +50,11 @@ export class Replica {
       () => this.#flush(performance.now() - this.#savedAtMs >= SAVE_EVERY_MS),
       FLUSH_AFTER_MS,
     );
+  }
+
+  /** Whether so much before `position` is only in memory that its writer should wait for `flushed`. */
+  lagsFarBehind(position: number): boolean {
+    return position - this.journal.durableEnd > UNWRITTEN_BYTES_MAX;
   }
 
   /** Waits until all that is confirmed is on disk. */

@@ -6,7 +6,6 @@ import type { Replica } from './replica.ts';
 import type { Writer } from './writer.ts';
 
 const GROUP_BYTES = 192 * 1024;
-const UNWRITTEN_BYTES_MAX = 32 * 1024 * 1024;
 
 /** The leader's journal for one term: it reads from the replica, and commits to the stream. */
 export class StreamJournal implements LeaderJournal {
@@ -157,7 +156,7 @@ export class StreamJournal implements LeaderJournal {
     }
     await Promise.all(writes);
     // A failure of the disk deposes the leader, but the stream has these batches all the same.
-    if (end - this.#local.durableEnd > UNWRITTEN_BYTES_MAX) await this.#replica.flushed().catch(() => {});
+    if (this.#replica.lagsFarBehind(end)) await this.#replica.flushed().catch(() => {});
     this.#durableEnd = end;
   }
 

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 
@@ -8,9 +8,12 @@ export const natsProgram = [...(process.env.PATH ?? '').split(delimiter), '/usr/
   .map((directory) => join(directory, 'nats-server'))
   .find((path) => existsSync(path));
 
-export async function startNats(): Promise<{ url: string; stop(): Promise<void> }> {
+export async function startNats(settings = {}): Promise<{ url: string; stop(): Promise<void> }> {
   const directory = mkdtempSync(join(tmpdir(), 'millrace-nats-'));
-  const child = spawn(natsProgram!, ['-a', '127.0.0.1', '-p', '-1', '-js', '-sd', directory]);
+  const path = join(directory, 'nats.conf');
+  const all = { listen: '127.0.0.1:-1', jetstream: { store_dir: directory }, ...settings };
+  writeFileSync(path, JSON.stringify(all, null, 2));
+  const child = spawn(natsProgram!, ['-c', path]);
   const exited = once(child, 'exit');
   let log = '';
   await new Promise<void>((resolve, reject) => {

@@ -4,7 +4,7 @@ import { openJournal } from '@millrace/journal';
 import { expect, test } from 'vitest';
 import { checkHistory } from './testing/check-history.ts';
 import { createCluster } from './testing/cluster.ts';
-import { IS_OLD_NATS, NATS_SERVER, poll, streamLeader, successorOf } from './testing/nats-nodes.ts';
+import { IS_OLD_NATS, leaderlessUntil, NATS_SERVER, poll, streamLeader } from './testing/nats-nodes.ts';
 import { LOAD_QUEUES, startLoad } from './testing/recorded-load.ts';
 
 const ROUNDS = Number(process.env.FAULT_ROUNDS ?? 1);
@@ -35,6 +35,12 @@ function cut(target, directions) {
 async function killNode(node) {
   await node.kill();
   return () => node.start();
+}
+
+/** On NATS 2.9 the node would sometimes come back with a hole in its stream, and lead. So there it is retired. */
+function deafenNode({ streamNode }) {
+  const mend = cut(streamNode, { inbound: true });
+  return IS_OLD_NATS ? streamNode.kill : mend;
 }
 
 /** Work cannot resume until the majority is back, so the wait for it starts there. */
@@ -87,7 +93,7 @@ const FAULTS = {
   'partitions between NATS nodes': {
     'a JetStream leader cut off': ({ streamNode }) => cut(streamNode, BOTH),
     'a JetStream leader that cannot send': ({ streamNode }) => cut(streamNode, { outbound: true }),
-    'a JetStream leader that cannot hear': ({ streamNode }) => cut(streamNode, { inbound: true }),
+    'a JetStream leader that cannot hear': deafenNode,
   },
 };
 
@@ -103,10 +109,9 @@ async function runFault(cluster, name, fault) {
     await load.flowing();
     const mend = await fault({ ...roles, cluster, streamNode });
     const startedMs = performance.now();
-    const elapsedMs = () => Math.round(performance.now() - startedMs);
-    const resumed = load.flowing().then(elapsedMs);
-    const elected = NODE_FAULTS.includes(fault) ? successorOf(streamNode, cluster.nodes).then(elapsedMs) : 0;
-    const [electionMs, resumeMs] = await Promise.all([Promise.race([elected, resumed]), resumed]);
+    const resumed = load.flowing().then(() => performance.now());
+    const elected = NODE_FAULTS.includes(fault) ? leaderlessUntil(streamNode, cluster.nodes, resumed) : startedMs;
+    const [electionMs, resumeMs] = (await Promise.all([elected, resumed])).map((ms) => Math.round(ms - startedMs));
     await mend();
     await cluster.roles();
     await load.flowing();

@@ -2,6 +2,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
 import { vi } from 'vitest';
 import { times } from '../../testing/load.ts';
 import { until } from '../../testing/processes.ts';
@@ -18,11 +19,12 @@ export const IS_OLD_NATS = NATS_SERVER && /v2\.\d\./.test(execFileSync(NATS_SERV
 
 /** Only when to give up. NATS 2.9 may take a minute to replace a stream leader that can send but not hear. */
 export const WAIT_MS_MAX = 120_000;
+const POLL_MS = 100;
 
 /** Asks until there is an answer. A process that is starting refuses connections, so an error counts as none. */
 export const poll = (awaited, ask) =>
   vi
-    .waitUntil(() => ask().catch(() => false), { timeout: WAIT_MS_MAX, interval: 100 })
+    .waitUntil(() => ask().catch(() => false), { timeout: WAIT_MS_MAX, interval: POLL_MS })
     .catch(() => {
       throw new Error(`Waited ${WAIT_MS_MAX} ms for ${awaited}.`);
     });
@@ -111,11 +113,21 @@ export function streamLeader(nodes) {
   });
 }
 
-/** Waits until the other nodes have one of themselves as leader of the stream, and of JetStream as a whole. */
-export function successorOf(lost, nodes) {
+/** Whether the other nodes have one of themselves as leader of the stream, and of JetStream as a whole. */
+async function isReplaced(lost, nodes) {
   const others = nodes.filter((node) => node !== lost);
-  return poll(`NATS to replace ${lost.name}`, async () => {
-    const leaders = others.flatMap((node) => [streamGroup(node), node.ask('jsz').then((jsz) => jsz.meta_cluster)]);
-    return (await Promise.all(leaders)).every(({ leader }) => leader && leader !== lost.name);
-  });
+  const leaders = others.flatMap((node) => [streamGroup(node), node.ask('jsz').then((jsz) => jsz.meta_cluster)]);
+  return (await Promise.all(leaders)).every(({ leader }) => leader && leader !== lost.name);
+}
+
+/** The last time, before `end` settles, at which NATS lacked a successor to a lost node. It may elect one and lose it. */
+export async function leaderlessUntil(lost, nodes, end) {
+  let isOver = false;
+  void Promise.allSettled([end]).then(() => (isOver = true));
+  let lastMs = performance.now();
+  for (; !isOver; await pause(POLL_MS)) {
+    const askedMs = performance.now();
+    if (!(await isReplaced(lost, nodes).catch(() => false))) lastMs = askedMs;
+  }
+  return lastMs;
 }

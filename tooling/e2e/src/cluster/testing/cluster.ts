@@ -44,7 +44,7 @@ export function createCluster(definitions) {
         await instance.launch(options);
         [, instance.adminUrl, instance.url] = await instance.process.printed(/admin on (\S+)\nlistening on (\S+)\n/);
       },
-      ask: (path) => getJson(new URL(path, instance.adminUrl)),
+      ask: async (path) => getJson(new URL(path, instance.adminUrl)),
       queue: async (queue) => (await instance.ask('/api/queues')).find((each) => each.name === queue),
       /** Blocks what it sends to NATS, what NATS sends to it, both or neither. */
       cut({ outbound = false, inbound = false }) {
@@ -67,7 +67,6 @@ export function createCluster(definitions) {
     async startNodes() {
       mkdirSync(directory);
       cluster.nodes = await startNatsNodes(directory, atEnd);
-      await poll('a JetStream leader', async () => (await cluster.nodes[0].ask('jsz')).meta_cluster.leader);
     },
     /** Waits until every instance is ready, sees the others and names the same leader. */
     roles: () =>

@@ -20,6 +20,7 @@ export const IS_OLD_NATS = NATS_SERVER && /v2\.\d\./.test(execFileSync(NATS_SERV
 /** Only when to give up. NATS 2.9 may take a minute to replace a stream leader that can send but not hear. */
 export const WAIT_MS_MAX = 120_000;
 const POLL_MS = 100;
+const JOIN_MS_MAX = 10_000;
 
 /** Asks until there is an answer. A process that is starting refuses connections, so an error counts as none. */
 export const poll = (awaited, ask) =>
@@ -96,7 +97,24 @@ export async function startNatsNodes(directory, atEnd) {
   }
 
   await Promise.all(nodes.map((node) => node.start()));
+  await formJetStream(nodes);
   return nodes;
+}
+
+/** When its nodes first start together, NATS 2.10.27 sometimes leaves one out of JetStream until that is restarted. */
+async function formJetStream(nodes) {
+  let sinceMs = performance.now();
+  await poll('JetStream to count every node', async () => {
+    const { leader } = (await nodes[0].ask('jsz')).meta_cluster;
+    const { replicas } = (await nodes.find(({ name }) => name === leader).ask('jsz')).meta_cluster;
+    const missing = nodes.find(({ name }) => name !== leader && !replicas.some((replica) => replica.name === name));
+    if (missing && performance.now() - sinceMs > JOIN_MS_MAX) {
+      await missing.kill();
+      await missing.start();
+      sinceMs = performance.now();
+    }
+    return !missing;
+  });
 }
 
 const streamGroup = async (node) => (await node.ask('jsz?streams=true')).account_details[0].stream_detail[0].cluster;

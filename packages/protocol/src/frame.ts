@@ -3,14 +3,18 @@ import type { Command } from './commands.ts';
 import { errorMessage, MillraceError } from './errors.ts';
 import type { ServerEvent } from './events.ts';
 import { FRAME_DEPTH_MAX, FRAME_VALUES_MAX } from './limits.ts';
-import { pack, unpack } from './msgpack.ts';
+import { unpack } from './msgpack.ts';
+import { PackBuffer } from './pack-buffer.ts';
 
 /** One entry of a frame, before its fields have been checked. */
 export type FrameEntry = { op: string } & Record<string, unknown>;
 
+const frames = new PackBuffer();
+
 /** A frame is one binary WebSocket message: a MessagePack array of maps, each with an `op`. */
 export function encodeFrame(entries: readonly (Command | ServerEvent)[]): Uint8Array {
-  return pack(entries);
+  frames.add(entries);
+  return frames.take();
 }
 
 export function decodeFrame(bytes: Uint8Array): FrameEntry[] {

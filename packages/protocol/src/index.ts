@@ -6,6 +6,7 @@ export {
   parseStartPoint,
   type StartPoint,
 } from './bookmark.ts';
+export { Chain } from './chain.ts';
 export { type Clock, systemClock } from './clock.ts';
 export type {
   Ack,
@@ -62,7 +63,9 @@ export {
 } from './limits.ts';
 export { isMessageType, MESSAGE_TYPES, type MessageType } from './message-type.ts';
 export { pack, unpack, unpackAll } from './msgpack.ts';
-export { countRanges, forEachInRanges, pushRange, type Ranges, rangesInclude, toRanges } from './ranges.ts';
+export { PackBuffer } from './pack-buffer.ts';
+export { countRanges, forEachInRanges, pushRange, type Ranges, rangesInclude, toRanges, withRange } from './ranges.ts';
+export { SmallMap } from './small-map.ts';
 export type { ClusterStatus, QueueStatus, Status, TableStatus } from './status.ts';
 export {
   DROP_REASONS,

@@ -8,6 +8,13 @@ export function pushRange(ranges: Ranges, first: number, count = 1): void {
   else ranges.push(first, count);
 }
 
+/** As `pushRange`, but use the result. A push onto an empty array reserves room for many more, and most need none. */
+export function withRange(ranges: Ranges, first: number, count = 1): Ranges {
+  if (ranges.length === 0) return [first, count];
+  pushRange(ranges, first, count);
+  return ranges;
+}
+
 export function toRanges(seqs: Iterable<number>): Ranges {
   const ranges: Ranges = [];
   for (const seq of seqs) pushRange(ranges, seq);

@@ -1,5 +1,5 @@
 import type { Journal } from '@millrace/journal';
-import { pack } from '@millrace/protocol';
+import { PackBuffer } from '@millrace/protocol';
 import type { JournalRecord } from './records.ts';
 
 /** A batch is read and checked whole, and a flipped bit costs all of it, so one is closed at about this size. */
@@ -8,8 +8,7 @@ const BATCH_BYTES = 128 * 1024;
 /** Gathers records into journal batches. Those written between two calls of `endStep` share a batch. */
 export class RecordWriter {
   private readonly journal: Journal;
-  private parts: Uint8Array[] = [];
-  private bytes = 0;
+  private readonly batch = new PackBuffer();
   private count = 0;
   private timeMs = 0;
   /** The end of the last batch that deliveries must wait for. Infinite while that batch is open. */
@@ -25,12 +24,12 @@ export class RecordWriter {
 
   /** Whether a batch has been begun. */
   get open(): boolean {
-    return this.parts.length > 0;
+    return this.batch.length > 0;
   }
 
   /** How much has been written that is not yet on disk. */
   get unsyncedBytes(): number {
-    return this.bytes + this.journal.end - this.journal.durableEnd;
+    return this.batch.length + this.journal.end - this.journal.durableEnd;
   }
 
   /** Whether a change that is not yet on disk may have decided what is delivered. */
@@ -41,36 +40,21 @@ export class RecordWriter {
   /** `passable` says that no delivery of an older message would be wrong if a crash undid the record. */
   write(record: JournalRecord, passable = false): void {
     if (!passable) this.holdEnd = Number.POSITIVE_INFINITY;
-    const part = pack(record);
-    this.parts.push(part);
-    this.bytes += part.length;
+    this.batch.add(record);
     if (record.kind === 'messages') this.count += record.sizes.length;
     if ('timeMs' in record) this.timeMs = Math.max(this.timeMs, record.timeMs);
   }
 
   /** Marks a point at which a crash may cut the journal. */
   endStep(): void {
-    if (this.bytes >= BATCH_BYTES) this.seal();
+    if (this.batch.length >= BATCH_BYTES) this.seal();
   }
 
   /** Hands the open batch to the journal. */
   seal(): void {
-    if (this.parts.length === 0) return;
-    const payload = join(this.parts, this.bytes);
-    this.journal.append({ count: this.count, timeMs: this.timeMs, payload });
+    if (!this.open) return;
+    this.journal.append({ count: this.count, timeMs: this.timeMs, payload: this.batch.take() });
     this.holdEnd = Math.min(this.holdEnd, this.journal.end);
-    this.parts = [];
-    this.bytes = this.count = this.timeMs = 0;
+    this.count = this.timeMs = 0;
   }
-}
-
-/** Values that were packed one after another often lie end to end already, and need no copy. */
-function join(parts: Uint8Array[], bytes: number): Uint8Array {
-  const { buffer, byteOffset } = parts[0]!;
-  let next = byteOffset;
-  for (const part of parts) {
-    if (part.buffer !== buffer || part.byteOffset !== next) return Buffer.concat(parts, bytes);
-    next += part.length;
-  }
-  return Buffer.from(buffer, byteOffset, bytes);
 }

@@ -8,6 +8,9 @@ import type { SeqSet } from './packed/seq-set.ts';
 /** A message became available or, with a reason, ceased to be. It must not call back into the engine. */
 type Watcher = (seq: number, gone?: OutOfFocusReason) => void;
 
+/** Lists are replaced and never changed, so all empty ones can be this one. */
+const NOTHING: readonly never[] = [];
+
 /**
  * The members of a queue that are neither leased nor delayed, and among them the lines of those that no ordering key
  * blocks: one for subscribers with no filter, and one for each lane. All of it is derived from the contents.
@@ -16,9 +19,9 @@ export class Availability {
   readonly set: SeqSet;
   line!: Line;
   chains!: KeyChains;
-  lanes: Lane[] = [];
+  lanes: readonly Lane[] = NOTHING;
   private readonly contents: Contents;
-  private watchers: Watcher[] = [];
+  private watchers: readonly Watcher[] = NOTHING;
 
   constructor(contents: Contents) {
     this.contents = contents;
@@ -32,7 +35,7 @@ export class Availability {
   reorder(): void {
     const { keys, priorities, members } = this.contents;
     this.chains = new KeyChains();
-    this.lanes = [];
+    this.lanes = NOTHING;
     if (keys.size === 0 && priorities.size === 0) {
       this.line = new Line(this.rankOf, this.set.clone());
       return;
@@ -49,7 +52,7 @@ export class Availability {
     let lane = this.lanes.find((other) => other.selector.key === selector.key);
     if (!lane) {
       lane = new Lane(selector, new Line(this.rankOf));
-      this.lanes.push(lane);
+      this.lanes = [...this.lanes, lane];
     }
     lane.seats++;
     return lane;
@@ -90,7 +93,7 @@ export class Availability {
   }
 
   private offer(seq: number): void {
-    if (this.chains.blocked.size > 0 && this.chains.blocked.has(seq)) return;
+    if (this.contents.keys.size > 0 && this.chains.blocked.has(seq)) return;
     this.line.add(seq);
     for (const lane of this.lanes) if (seq < lane.cursor && lane.matches.has(seq)) lane.line.add(seq);
   }

@@ -22,19 +22,19 @@ export interface Doom {
   error?: string;
 }
 
-const SETS = ['members', 'overdue', 'barriers', 'suspects'] as const;
+const SETS = ['overdue', 'barriers', 'suspects'] as const;
 const COLUMNS = ['failures', 'cancels', 'dueTimes', 'priorities', 'keys'] as const;
+const BY_MESSAGE = [...SETS, ...COLUMNS, 'doomed'] as const;
 
 export type SavedContents = Record<(typeof SETS)[number], SavedSeqSet> &
   Record<(typeof COLUMNS)[number], SavedSeqMap> & {
+    members: SavedSeqSet;
     expiries: Uint8Array;
     doomed: [seq: number, doom: Doom][];
   };
 
-/** What a queue holds: all of its state that outlasts a restart. A plain message is in `members` and nothing else. */
-export class Contents {
-  /** Every message that is not yet settled. */
-  members = new SeqSet();
+/** All of the contents but `members`. */
+class Extras {
   /** Messages whose time ran out under a lease. They expire when it ends. */
   overdue = new SeqSet();
   barriers = new SeqSet();
@@ -47,14 +47,30 @@ export class Contents {
   priorities = new SeqMap();
   keys = new SeqMap();
   /** Runs of messages by deadline. A run outlives its messages, and is dropped when it is next met. */
-  readonly expiries: RunHeap;
-  readonly delays = new RunHeap();
-  readonly doomed: Map<number, Doom>;
+  expiries = new RunHeap();
+  delays = new RunHeap();
+  doomed = new Map<number, Doom>();
+}
+
+/** Queues that have held only plain messages share these, which so stay in the CPU's cache. Nothing is added to them. */
+const NO_EXTRAS = new Extras();
+
+/** What a queue holds: all of its state that outlasts a restart. A plain message is in `members` and nothing else. */
+export class Contents extends Extras {
+  /** Every message that is not yet settled. */
+  members = new SeqSet();
+  private plain = true;
 
   constructor(saved?: SavedContents) {
-    this.expiries = saved ? RunHeap.load(saved.expiries) : new RunHeap();
-    this.doomed = new Map(saved?.doomed);
-    if (!saved) return;
+    super();
+    if (saved) this.members = SeqSet.load(saved.members);
+    if (!saved || (saved.expiries.length === 0 && BY_MESSAGE.every((name) => saved[name].length === 0))) {
+      Object.assign(this, NO_EXTRAS);
+      return;
+    }
+    this.plain = false;
+    this.expiries = RunHeap.load(saved.expiries);
+    this.doomed = new Map(saved.doomed);
     for (const name of SETS) this[name] = SeqSet.load(saved[name]);
     for (const name of COLUMNS) this[name] = SeqMap.load(saved[name]);
     this.dueTimes.forEach((seq, dueMs) => void this.delays.push(dueMs, seq, 1));
@@ -65,6 +81,7 @@ export class Contents {
   add(first: number, count: number, arrival: Arrival | undefined): void {
     for (let seq = first; seq < first + count; seq++) this.members.add(seq);
     if (!arrival) return;
+    this.ownExtras();
     if (arrival.expiresAtMs !== undefined) this.expiries.push(arrival.expiresAtMs, first, count);
     for (let seq = first; seq < first + count; seq++) {
       this.setTraits(seq, arrival);
@@ -73,6 +90,7 @@ export class Contents {
   }
 
   setTraits(seq: number, { priority, key, barrier }: Traits): void {
+    this.ownExtras();
     if (priority === undefined) this.priorities.delete(seq);
     else this.priorities.set(seq, priority);
     if (key === undefined) this.keys.delete(seq);
@@ -88,15 +106,17 @@ export class Contents {
 
   apply(fact: QueueFact): void {
     if (fact.kind === 'removed') {
-      const { members, overdue, barriers, suspects, failures, cancels, dueTimes, priorities, keys, doomed } = this;
-      forEachInRanges(fact.ranges, (seq) => members.delete(seq));
-      for (const holder of [overdue, barriers, suspects, failures, cancels, dueTimes, priorities, keys, doomed]) {
+      forEachInRanges(fact.ranges, (seq) => this.members.delete(seq));
+      if (this.plain) return;
+      for (const name of BY_MESSAGE) {
+        const holder = this[name];
         if (holder.size > 0) forEachInRanges(fact.ranges, (seq) => holder.delete(seq));
       }
       this.dropSpentRuns(this.expiries);
       this.dropSpentRuns(this.delays);
       return;
     }
+    this.ownExtras();
     const doom = fact.kind === 'doomed' ? { reason: fact.reason, error: fact.error } : undefined;
     forEachInRanges(fact.ranges, (seq) => {
       if (!this.members.has(seq)) return;
@@ -111,10 +131,16 @@ export class Contents {
   save(): SavedContents {
     const packed = Object.fromEntries([...SETS, ...COLUMNS].map((name) => [name, this[name].save()]));
     return {
+      members: this.members.save(),
       ...packed,
       expiries: this.expiries.save(),
       doomed: [...this.doomed],
     } as SavedContents;
+  }
+
+  private ownExtras(): void {
+    if (this.plain) Object.assign(this, new Extras());
+    this.plain = false;
   }
 
   /** The end of a delay is no fact, so in recovery a message may still carry one that had run out. */

@@ -1,4 +1,4 @@
-import { pushRange, type Ranges } from '@millrace/protocol';
+import { type Ranges, SmallMap, withRange } from '@millrace/protocol';
 import type { Lease } from './lease.ts';
 import { NONE } from './packed/seq-set.ts';
 import type { Queue, QueueHost } from './queue.ts';
@@ -11,8 +11,8 @@ export class Dispatcher {
   private readonly queue: Queue;
   private readonly host: QueueHost;
   /** What the current round has begun. */
-  private readonly openLeases = new Map<Subscriber, Lease>();
-  private readonly sent: Ranges = [];
+  private readonly openLeases = new SmallMap<Subscriber, Lease>();
+  private sent: Ranges | undefined;
 
   constructor(queue: Queue, host: QueueHost) {
     this.queue = queue;
@@ -41,12 +41,12 @@ export class Dispatcher {
     let lease = this.openLeases.get(subscriber);
     if (!lease) {
       lease = this.host.openLease(this.queue, subscriber);
-      this.openLeases.set(subscriber, lease);
+      this.openLeases.add(subscriber, lease);
     }
     availability.delete(seq, 'leased');
     leases.add(seq, lease);
     subscriber.isolating = contents.suspects.size > 0 && contents.suspects.has(seq);
-    if (rules.semantics === 'at-most-once') pushRange(this.sent, seq);
+    if (rules.semantics === 'at-most-once') this.sent = withRange(this.sent ?? [], seq);
     subscriber.sink.deliver(lease, seq, (contents.failures.get(seq) ?? 0) + 1);
     return true;
   }
@@ -71,9 +71,10 @@ export class Dispatcher {
 
   endRound(): void {
     if (this.openLeases.size === 0) return;
-    const { queue } = this;
+    const { queue, sent } = this;
     this.openLeases.clear();
-    if (this.sent.length > 0) queue.commit({ kind: 'removed', reason: 'sent', ranges: this.sent.splice(0) });
+    this.sent = undefined;
+    if (sent) queue.commit({ kind: 'removed', reason: 'sent', ranges: sent });
     // Deliveries may have left a lane hungry.
     if (queue.availability.lanes.some((lane) => queue.contents.members.next(lane.cursor) !== NONE))
       this.host.stir(queue);

@@ -16,7 +16,7 @@ const ROUND_SCAN_UNITS = 2048;
 export class QueueEngine {
   private readonly queues: Queue[] = [];
   /** The queues that the next round looks at. */
-  private readonly stirred = new Set<Queue>();
+  private stirred: Queue[] = [];
   private readonly host: QueueHost;
   private opened: Lease[] = [];
   private lastToken = 0;
@@ -29,7 +29,7 @@ export class QueueEngine {
     this.host = {
       record,
       weigh,
-      stir: (queue) => void this.stirred.add(queue),
+      stir: (queue) => this.stir(queue),
       openLease: (queue, holder) => {
         const lease = new Lease(queue, holder, ++this.lastToken);
         this.opened.push(lease);
@@ -40,7 +40,7 @@ export class QueueEngine {
 
   /** Whether another round has work to do. */
   get busy(): boolean {
-    return this.stirred.size > 0;
+    return this.stirred.length > 0;
   }
 
   createQueue(name: string, saved?: SavedContents): Queue {
@@ -58,7 +58,7 @@ export class QueueEngine {
       subscriber.grantBacklog();
       this.wake(subscriber);
     }
-    this.stirred.add(queue);
+    this.stir(queue);
   }
 
   /** Subscribes, or replaces a subscription in one step. The leases that it holds stay. */
@@ -86,13 +86,13 @@ export class QueueEngine {
   unsubscribe(subscriber: Subscriber, how: 'clean' | 'disconnect', clientLeases = subscriber.leased): void {
     const failure = how === 'clean' ? undefined : { reason: how, together: clientLeases > 1 };
     this.subscribe(subscriber, [], 1);
-    for (const lease of subscriber.leases) {
+    for (const lease of subscriber.leases.values()) {
       lease.queue.giveBack(lease, lease.queue.leases.held(lease), failure);
     }
   }
 
   wake(subscriber: Subscriber): void {
-    for (const queue of subscriber.queues) this.stirred.add(queue);
+    for (const queue of subscriber.queues) this.stir(queue);
   }
 
   /** Marks the queues in which something has fallen due, and returns how long it is until the next thing does. */
@@ -100,7 +100,7 @@ export class QueueEngine {
     let soonestMs = Number.POSITIVE_INFINITY;
     for (const queue of this.queues) {
       const waitMs = dueInMs(queue, now);
-      if (waitMs <= 0) this.stirred.add(queue);
+      if (waitMs <= 0) this.stir(queue);
       else soonestMs = Math.min(soonestMs, waitMs);
     }
     return soonestMs;
@@ -108,17 +108,18 @@ export class QueueEngine {
 
   /** Expires and delivers what it can. Returns the new leases, to be started when their messages are sent. */
   round(now: Now): Lease[] {
-    const share = Math.ceil(ROUND_MESSAGES_MAX / Math.max(1, this.stirred.size));
+    const share = Math.ceil(ROUND_MESSAGES_MAX / Math.max(1, this.stirred.length));
     for (const queue of this.stirred) if (dueInMs(queue, now) <= 0) advance(queue, now, share, this.host.weigh);
 
-    const queues = [...this.stirred];
+    const queues = this.stirred;
     const alone: Queue[] = [];
     const shared: Queue[] = [];
-    this.stirred.clear();
+    this.stirred = [];
+    for (const queue of queues) queue.stirred = false;
     for (const queue of queues) {
       // Until it has caught up with the clock, a queue could deliver a message that has expired.
       const behind = dueInMs(queue, now) <= 0;
-      if (behind || queue.dispatcher.scan(now, ROUND_SCAN_UNITS / queues.length)) this.stirred.add(queue);
+      if (behind || queue.dispatcher.scan(now, ROUND_SCAN_UNITS / queues.length)) this.stir(queue);
       if (behind) continue;
       queue.dispatcher.passBarrier(now);
       (queue.seats.isShared ? shared : alone).push(queue);
@@ -127,14 +128,19 @@ export class QueueEngine {
     for (const queue of alone) {
       let left = share;
       while (left > 0 && queue.dispatcher.deliverNext()) left--;
-      if (left === 0) this.stirred.add(queue);
+      if (left === 0) this.stir(queue);
     }
-    if (!deliverOldestFirst(shared, share * shared.length)) for (const queue of shared) this.stirred.add(queue);
+    if (!deliverOldestFirst(shared, share * shared.length)) for (const queue of shared) this.stir(queue);
     for (const queue of queues) queue.dispatcher.endRound();
 
     const opened = this.opened;
     this.opened = [];
     return opened;
+  }
+
+  private stir(queue: Queue): void {
+    if (!queue.stirred) this.stirred.push(queue);
+    queue.stirred = true;
   }
 }
 

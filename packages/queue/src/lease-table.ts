@@ -1,13 +1,12 @@
-import { pushRange, type Ranges } from '@millrace/protocol';
+import { Chain, pushRange, type Ranges, SmallMap, withRange } from '@millrace/protocol';
 import type { Lease } from './lease.ts';
 
 /** One queue's leases, by message and by deadline. */
 export class LeaseTable {
-  private readonly bySeq = new Map<number, Lease>();
+  private readonly bySeq = new SmallMap<number, Lease>();
   /** A queue has one lease period, so the order of insertion is the order of deadlines. */
-  private readonly running = new Set<Lease>();
-
-  private readonly tallies = new Map<string | undefined, { size: number }>();
+  private readonly running = new Chain<Lease>();
+  private readonly tallies = new SmallMap<string | undefined, { size: number }>();
 
   get size(): number {
     return this.bySeq.size;
@@ -18,10 +17,10 @@ export class LeaseTable {
   }
 
   add(seq: number, lease: Lease): void {
-    this.bySeq.set(seq, lease);
-    pushRange(lease.ranges, seq);
+    this.bySeq.add(seq, lease);
+    lease.ranges = withRange(lease.ranges, seq);
     if (lease.size++ === 0) {
-      lease.holder.leases.add(lease);
+      lease.holder.leases.add(lease, lease);
       lease.tally = this.tallyAt(lease.holder.client.instance);
     }
     lease.tally.size++;
@@ -34,11 +33,12 @@ export class LeaseTable {
     lease.tally.size--;
     if (--lease.size > 0) return;
     lease.holder.leases.delete(lease);
-    this.running.delete(lease);
+    this.running.remove(lease);
   }
 
   tallyAt(instance: string | undefined): { size: number } {
-    return this.tallies.get(instance) ?? this.tallies.set(instance, { size: 0 }).get(instance)!;
+    if (!this.tallies.get(instance)) this.tallies.add(instance, { size: 0 });
+    return this.tallies.get(instance)!;
   }
 
   held(lease: Lease): Ranges {
@@ -53,18 +53,19 @@ export class LeaseTable {
 
   start(lease: Lease, deadlineMs: number): void {
     if (lease.size === 0) return;
+    this.running.remove(lease);
     lease.deadlineMs = deadlineMs;
-    this.running.add(lease);
+    this.running.push(lease);
   }
 
   /** The lease whose period ends first. */
   earliest(): Lease | undefined {
-    return this.running.size === 0 ? undefined : this.running.values().next().value;
+    return this.running.first;
   }
 
   /** Gives every lease the same deadline, or none. */
   restartAll(deadlineMs: number | null): void {
-    this.running.clear();
+    while (this.running.first) this.running.remove(this.running.first);
     if (deadlineMs !== null) for (const lease of this.bySeq.values()) this.start(lease, deadlineMs);
   }
 }

@@ -8,7 +8,7 @@ export class Lease {
   readonly holder: Subscriber;
   readonly token: number;
   /** Every message that it ever covered. `LeaseTable.held` says which it still does. */
-  readonly ranges: Ranges = [];
+  ranges: Ranges = [];
   size = 0;
   /** The count of all that its holder's instance holds from this queue. */
   tally!: { size: number };
@@ -16,6 +16,9 @@ export class Lease {
   barrier = false;
   /** On the monotonic clock. It is set when the messages are sent. */
   deadlineMs = Number.POSITIVE_INFINITY;
+  /** While its period runs: its neighbours in the order of deadlines. */
+  earlier: Lease | undefined;
+  later: Lease | undefined;
 
   constructor(queue: Queue, holder: Subscriber, token: number) {
     this.queue = queue;

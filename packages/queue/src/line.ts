@@ -11,20 +11,23 @@ export class Line {
   headRank = LAST_RANK;
   readonly set: SeqSet;
   private readonly rankOf: (seq: number) => number | undefined;
-  private readonly ranked: RankIndex;
+  /** Made for the first message with a priority. */
+  private ranked: RankIndex | undefined;
 
   /** `rankOf` gives undefined for a message with no priority, as those in `set` must be. */
   constructor(rankOf: (seq: number) => number | undefined, set = new SeqSet()) {
     this.rankOf = rankOf;
     this.set = set;
-    this.ranked = new RankIndex(set, rankOf);
     this.head = set.first();
   }
 
   add(seq: number): void {
     if (!this.set.add(seq)) return;
     const rank = this.rankOf(seq) ?? LAST_RANK;
-    if (rank !== LAST_RANK) this.ranked.add(seq, rank);
+    if (rank !== LAST_RANK) {
+      this.ranked ??= new RankIndex(this.set, this.rankOf);
+      this.ranked.add(seq, rank);
+    }
     if (rank < this.headRank || (rank === this.headRank && seq < this.head)) {
       this.head = seq;
       this.headRank = rank;
@@ -33,9 +36,9 @@ export class Line {
 
   delete(seq: number): void {
     if (!this.set.delete(seq)) return;
-    this.ranked.delete(seq);
+    this.ranked?.delete(seq);
     if (seq !== this.head) return;
-    const best = this.ranked.best();
+    const best = this.ranked?.best();
     this.head = best ? best.first : this.set.first();
     this.headRank = best ? best.key : LAST_RANK;
   }

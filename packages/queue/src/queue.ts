@@ -1,4 +1,12 @@
-import { countRanges, type EndReason, forEachInRanges, isDropReason, pushRange, type Ranges } from '@millrace/protocol';
+import {
+  countRanges,
+  type EndReason,
+  forEachInRanges,
+  isDropReason,
+  pushRange,
+  type Ranges,
+  withRange,
+} from '@millrace/protocol';
 import { Availability } from './availability.ts';
 import { type Arrival, Contents, type SavedContents } from './contents.ts';
 import { Dispatcher } from './dispatcher.ts';
@@ -34,6 +42,8 @@ export class Queue {
   rules: QueueRules = DEFAULT_RULES;
   /** While set, time stands still for it: nothing expires and nothing is dropped. */
   dormant = false;
+  /** Whether the engine's next round looks at it. */
+  stirred = false;
   readonly contents: Contents;
   readonly leases = new LeaseTable();
   readonly availability: Availability;
@@ -114,14 +124,14 @@ export class Queue {
 
   /** Takes messages out whoever holds them, and returns how many there were. Holders other than `client` are told. */
   remove(ranges: Ranges, reason: EndReason, client?: Client, blind = false): number {
-    const removed: Ranges = [];
+    let removed: Ranges = [];
     let taken: Map<Lease, Ranges> | undefined;
     let count = 0;
     let previous: Lease | undefined;
     forEachInRanges(distinct(ranges), (seq) => {
       const lease = this.leases.get(seq);
       const member = this.contents.members.has(seq);
-      if (member) pushRange(removed, seq);
+      if (member) removed = withRange(removed, seq);
       if (member || lease) count++;
       if (!lease) return;
       this.leases.delete(seq, lease);

@@ -1,4 +1,4 @@
-import type { Ranges } from '@millrace/protocol';
+import { type Ranges, SmallMap } from '@millrace/protocol';
 import type { Selector } from './lane.ts';
 import type { Lease } from './lease.ts';
 import type { Queue } from './queue.ts';
@@ -32,7 +32,7 @@ export class Subscriber {
   backlog = 1;
   /** The last message that it was given is a suspect, which it must hold alone. */
   isolating = false;
-  readonly leases = new Set<Lease>();
+  readonly leases = new SmallMap<Lease, Lease>();
 
   constructor(client: Client, sink: Sink) {
     this.client = client;

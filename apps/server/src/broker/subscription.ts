@@ -85,7 +85,7 @@ export class Subscription implements Sink, FeedTarget {
 
   /** Takes back, at no cost to them, the messages that its user may no longer read. */
   private returnForbidden(): void {
-    for (const lease of [...this.subscriber.leases]) {
+    for (const lease of this.subscriber.leases.values()) {
       const { queue } = lease;
       const { forbidden } = splitByGrant(
         this.context,

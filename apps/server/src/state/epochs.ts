@@ -1,4 +1,4 @@
-import { type Bookmark, formatBookmark, pushRange, type Ranges } from '@millrace/protocol';
+import { type Bookmark, formatBookmark, type Ranges, withRange } from '@millrace/protocol';
 
 export type SavedEpochs = [epoch: number, first: number][];
 
@@ -28,13 +28,13 @@ export class Epochs {
   /** The part of `ranges` that `epoch` has issued, where `nextSeq` is the number of the next message. */
   issued(epoch: number, ranges: Ranges, nextSeq: number): Ranges {
     const index = this.spans.findLastIndex((span) => span[0] === epoch);
-    const issued: Ranges = [];
+    let issued: Ranges = [];
     if (index < 0) return issued;
     const end = this.spans[index + 1]?.[1] ?? nextSeq;
     for (let i = 0; i < ranges.length; i += 2) {
       const first = Math.max(ranges[i]!, this.spans[index]![1]);
       const count = Math.min(ranges[i]! + ranges[i + 1]!, end) - first;
-      if (count > 0) pushRange(issued, first, count);
+      if (count > 0) issued = withRange(issued, first, count);
     }
     return issued;
   }

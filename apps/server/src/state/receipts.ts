@@ -20,6 +20,7 @@ export type SavedReceipts = [client: string, floor: number, timeMs: number, repl
 export class Receipts {
   /** The longest idle comes first. */
   private readonly clients = new Map<string, ClientReceipts>();
+  private newest: ClientReceipts | undefined;
 
   constructor(saved: SavedReceipts = []) {
     for (const [client, floor, timeMs, replies] of saved) {
@@ -46,21 +47,14 @@ export class Receipts {
 
   keep({ client, floor, timeMs, reply }: ReceiptRecord): void {
     const receipts = this.clients.get(client) ?? { floor, timeMs, lastId: 0, replies: new Map<number, Ok>() };
-    this.clients.delete(client);
-    this.clients.set(client, receipts);
+    const mayPrune = floor > receipts.floor || receipts.replies.size >= REPLIES_MAX;
+    const isNewest = receipts === this.newest && timeMs === receipts.timeMs;
     receipts.timeMs = timeMs;
     receipts.lastId = Math.max(receipts.lastId, reply.id);
     receipts.floor = Math.max(receipts.floor, floor);
     receipts.replies.set(reply.id, reply);
-    for (const id of receipts.replies.keys()) {
-      if (id >= receipts.floor && receipts.replies.size <= REPLIES_MAX) break;
-      receipts.replies.delete(id);
-      receipts.floor = Math.max(receipts.floor, id + 1);
-    }
-    for (const [oldest, { timeMs: seenMs }] of this.clients) {
-      if (timeMs - seenMs < CLIENT_IDLE_MS_MAX && this.clients.size <= CLIENTS_MAX) break;
-      this.clients.delete(oldest);
-    }
+    if (mayPrune) dropOldReplies(receipts);
+    if (!isNewest) this.makeNewest(client, receipts);
   }
 
   forget(client: string): void {
@@ -74,5 +68,23 @@ export class Receipts {
       timeMs,
       [...replies.values()],
     ]);
+  }
+
+  private makeNewest(client: string, receipts: ClientReceipts): void {
+    this.newest = receipts;
+    this.clients.delete(client);
+    this.clients.set(client, receipts);
+    for (const [oldest, { timeMs }] of this.clients) {
+      if (receipts.timeMs - timeMs < CLIENT_IDLE_MS_MAX && this.clients.size <= CLIENTS_MAX) break;
+      this.clients.delete(oldest);
+    }
+  }
+}
+
+function dropOldReplies(receipts: ClientReceipts): void {
+  for (const id of receipts.replies.keys()) {
+    if (id >= receipts.floor && receipts.replies.size <= REPLIES_MAX) break;
+    receipts.replies.delete(id);
+    receipts.floor = Math.max(receipts.floor, id + 1);
   }
 }

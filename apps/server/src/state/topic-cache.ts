@@ -7,12 +7,25 @@ const TOPICS_MAX = 16_384;
 export class TopicCache<T> {
   private readonly byType = new Map<MessageType, Map<string, T>>();
   private readonly compute: (type: MessageType, topic: string) => T;
+  /** One request asks for its topic several times. */
+  private last: { type: MessageType; topic: string; value: T } | undefined;
 
   constructor(compute: (type: MessageType, topic: string) => T) {
     this.compute = compute;
   }
 
   get(type: MessageType, topic: string): T {
+    if (this.last?.topic !== topic || this.last.type !== type)
+      this.last = { type, topic, value: this.find(type, topic) };
+    return this.last.value;
+  }
+
+  clear(): void {
+    this.byType.clear();
+    this.last = undefined;
+  }
+
+  private find(type: MessageType, topic: string): T {
     let byName = this.byType.get(type);
     let value = byName?.get(topic);
     if (value !== undefined) return value;
@@ -23,9 +36,5 @@ export class TopicCache<T> {
     }
     byName.set(topic, value);
     return value;
-  }
-
-  clear(): void {
-    this.byType.clear();
   }
 }

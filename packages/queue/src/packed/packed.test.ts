@@ -45,6 +45,27 @@ test('a SeqSet agrees with a Set, as its chunks change form and are saved', () =
   );
 });
 
+test('a SeqSet agrees with a Set as it keeps running dry', () => {
+  const seqs = [0, 1, 70_000, 2 ** 40];
+  const steps = fc.array(fc.tuple(fc.constantFrom('add', 'delete', 'delete', 'save'), fc.constantFrom(...seqs)), {
+    maxLength: 40,
+    size: 'max',
+  });
+  fc.assert(
+    fc.property(steps, (changes) => {
+      const set = new SeqSet();
+      const model = new Set();
+      for (const [op, seq] of changes) {
+        if (op === 'save') expect([...set.clone()]).toEqual([...set]);
+        else expect(set[op](seq)).toBe(op === 'add' ? model.size < model.add(seq).size : model.delete(seq));
+        const sorted = seqs.filter((each) => model.has(each));
+        expect([set.size, [...set], seqs.filter((each) => set.has(each))]).toEqual([model.size, sorted, sorted]);
+      }
+    }),
+    { seed },
+  );
+});
+
 test('a SeqSet keeps a dense run at a bit a message', () => {
   const set = new SeqSet();
   for (let seq = 0; seq < 2 ** 20; seq++) set.add(seq);

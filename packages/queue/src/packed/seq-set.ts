@@ -3,35 +3,45 @@ import { CHUNK_SPAN, SeqChunk } from './seq-chunk.ts';
 /** What a search gives when it finds no message. It sorts after every message. */
 export const NONE = Number.POSITIVE_INFINITY;
 
+const NO_LONE = -1;
+
 export type SavedSeqSet = [base: number, size: number, members: Uint8Array][];
 
 /** An ordered set of sequence numbers: a bit each where they are dense, and two bytes where they are sparse. */
 export class SeqSet {
   size = 0;
+  /** A lone member that came to an empty set stays out of the chunks, so a queue that keeps up never reads them. */
+  private lone = NO_LONE;
   /** In order. None is empty, unless it is the only one: a queue that keeps running dry reuses that. */
   private chunks: SeqChunk[] = [];
   private lastIndex = 0;
 
   has(seq: number): boolean {
+    if (this.size === 0) return false;
+    if (this.lone !== NO_LONE) return seq === this.lone;
     const chunk = this.chunks[this.locate(seq)];
     return chunk !== undefined && chunk.base <= seq && chunk.has(seq - chunk.base);
   }
 
   add(seq: number): boolean {
-    const index = this.locate(seq);
-    let chunk = this.chunks[index];
-    if (chunk === undefined || chunk.base > seq) {
-      chunk = new SeqChunk(seq - (seq % CHUNK_SPAN));
-      if (this.size === 0) this.chunks = [chunk];
-      else this.chunks.splice(index, 0, chunk);
+    if (this.size === 0) {
+      this.lone = seq;
+    } else {
+      this.moveLoneToChunk();
+      if (!this.addToChunk(seq)) return false;
     }
-    if (!chunk.add(seq - chunk.base)) return false;
     this.size++;
     return true;
   }
 
   delete(seq: number): boolean {
     if (this.size === 0) return false;
+    if (this.lone !== NO_LONE) {
+      if (seq !== this.lone) return false;
+      this.lone = NO_LONE;
+      this.size = 0;
+      return true;
+    }
     const index = this.locate(seq);
     const chunk = this.chunks[index];
     if (chunk === undefined || chunk.base > seq || !chunk.delete(seq - chunk.base)) return false;
@@ -41,12 +51,14 @@ export class SeqSet {
   }
 
   first(): number {
+    if (this.lone !== NO_LONE) return this.lone;
     return this.size === 0 ? NONE : this.chunks[0]!.base + this.chunks[0]!.next(0);
   }
 
   /** The least member that is `from` or more, or `NONE`. */
   next(from: number): number {
     if (this.size === 0) return NONE;
+    if (this.lone !== NO_LONE) return this.lone >= from ? this.lone : NONE;
     for (let index = this.locate(from); index < this.chunks.length; index++) {
       const chunk = this.chunks[index]!;
       const low = chunk.next(Math.max(0, from - chunk.base));
@@ -61,6 +73,7 @@ export class SeqSet {
   }
 
   save(): SavedSeqSet {
+    this.moveLoneToChunk();
     return this.size === 0 ? [] : this.chunks.map((chunk) => [chunk.base, chunk.size, chunk.save()]);
   }
 
@@ -75,6 +88,23 @@ export class SeqSet {
 
   clone(): SeqSet {
     return SeqSet.load(this.save());
+  }
+
+  private moveLoneToChunk(): void {
+    if (this.lone === NO_LONE) return;
+    this.addToChunk(this.lone);
+    this.lone = NO_LONE;
+  }
+
+  private addToChunk(seq: number): boolean {
+    const index = this.locate(seq);
+    let chunk = this.chunks[index];
+    if (chunk === undefined || chunk.base > seq) {
+      chunk = new SeqChunk(seq - (seq % CHUNK_SPAN));
+      if (this.chunks[0]?.size) this.chunks.splice(index, 0, chunk);
+      else this.chunks = [chunk];
+    }
+    return chunk.add(seq - chunk.base);
   }
 
   /** The index of the first chunk that ends after `seq`. */

@@ -23,6 +23,35 @@ test('consecutive publishes to a topic share a command, and each gets its own bo
   expect(await results).toEqual([{ bookmark: '7|10|' }, { bookmark: '7|11|' }, { bookmark: null }]);
 });
 
+test('a long burst over many topics leaves in several frames, in order', async () => {
+  const server = await scriptedServer();
+  const client = await server.connect();
+  const topics = Array.from({ length: 600 }, (_, index) => `t${index}`);
+  const results = Promise.all(topics.map((topic) => client.publish(topic, 1)));
+  for (const _ of topics) server.ok(await server.next('publish'));
+  await results;
+  expect(server.sent('publish').map(({ topic }) => topic)).toEqual(topics);
+  expect(server.frameSizes.slice(1)).toHaveLength(3);
+});
+
+test('replies may come in any order, and the floor stays at the oldest request without one', async () => {
+  const server = await scriptedServer();
+  const client = await server.connect();
+  const [slow, quick] = [client.publish('a', 1), client.publish('b', 2)];
+  const [a, b] = [await server.next('publish'), await server.next('publish')];
+  server.ok(b, { epoch: 7, first: 2 });
+  expect(await quick).toEqual({ bookmark: '7|2|' });
+  const later = client.publish('c', 3);
+  const c = await server.next('publish');
+  server.ok(a, { epoch: 7, first: 1 });
+  expect(await slow).toEqual({ bookmark: '7|1|' });
+  const last = client.publish('d', 4);
+  const d = await server.next('publish');
+  expect([c.floor, d.floor]).toEqual([a.id, c.id]);
+  for (const command of [d, c]) server.ok(command);
+  await Promise.all([later, last]);
+});
+
 test('a bad message is refused at its call and spares its neighbours', async () => {
   const server = await scriptedServer({ messageBytesMax: 10 });
   const client = await server.connect();

@@ -1,4 +1,4 @@
-import { type Clock, type Delivery, type LeasesLost, rangesInclude } from '@millrace/protocol';
+import { type Clock, type Delivery, type LeasesLost, rangesInclude, SmallMap } from '@millrace/protocol';
 import type { SeqsByEpoch } from '../sending/settle-bookmarks.ts';
 import type { Settler } from '../sending/settler.ts';
 import { Leases } from './leases.ts';
@@ -11,7 +11,7 @@ export class LeaseTable {
   readonly #clock: Clock;
   readonly #settler: Settler;
   readonly #keepAlive: boolean;
-  readonly #byToken = new Map<string, Set<Leases>>();
+  readonly #byToken = new SmallMap<string, SmallMap<Leases, Leases>>();
   #cancelExtension: (() => void) | undefined;
 
   constructor(clock: Clock, settler: Settler, keepAlive: boolean) {
@@ -22,13 +22,14 @@ export class LeaseTable {
 
   add(delivery: Delivery): Leases {
     const leases = new Leases(delivery, this.#clock, this.#forget);
-    this.#byToken.set(leases.token, (this.#byToken.get(leases.token) ?? new Set<Leases>()).add(leases));
+    if (!this.#byToken.get(leases.token)) this.#byToken.add(leases.token, new SmallMap());
+    this.#byToken.get(leases.token)!.add(leases, leases);
     if (this.#keepAlive) this.#awaitExtension(leases);
     return leases;
   }
 
   lose({ queue, lease, ranges }: LeasesLost): void {
-    for (const leases of this.#byToken.get(lease) ?? []) {
+    for (const leases of this.#byToken.get(lease)?.values() ?? []) {
       if (leases.queue !== queue) continue;
       leases.forEachHeld((index, seq) => {
         if (rangesInclude(ranges, seq)) leases.lose(index, 'its period ran out, or another client acked the message');
@@ -53,8 +54,8 @@ export class LeaseTable {
     }
   }
 
-  *#all(): Iterable<Leases> {
-    for (const group of this.#byToken.values()) yield* group;
+  #all(): Leases[] {
+    return this.#byToken.values().flatMap((group) => group.values());
   }
 
   #awaitExtension({ leaseMs }: Leases): void {

@@ -1,4 +1,5 @@
 import {
+  Chain,
   type Clock,
   type Command,
   FRAME_BYTES_MAX,
@@ -33,7 +34,10 @@ interface Entry {
   id: number;
   floor: number;
   inFlight: boolean;
+  done: boolean;
   flushes: ((error?: MillraceError) => void)[] | undefined;
+  earlier: Entry | undefined;
+  later: Entry | undefined;
 }
 
 /** Sends requests in order, matches them with their replies, and resends or times out what an outage interrupts. */
@@ -46,10 +50,10 @@ export class Outbox {
   readonly #settings: OutboxSettings;
   readonly #outage: OutageClock;
   readonly #sealers: (() => void)[] = [];
-  /** Every unanswered call, oldest first. The lists below may still hold entries that have left it. */
-  readonly #entries = new Map<Call, Entry>();
-  /** Those that have been sent, in the order of their ids. */
-  readonly #byId = new Map<number, Entry>();
+  /** The unanswered calls: those that have been sent, in the order of their ids, and the rest, oldest first. */
+  readonly #sent = new Chain<Entry>();
+  readonly #unsent = new Chain<Entry>();
+  /** What is to be sent on this connection. Both may still hold entries that are done. */
   #waiting = new Fifo<Entry>();
   #urgent: Entry[] = [];
   #notices: Command[] = [];
@@ -97,8 +101,18 @@ export class Outbox {
   /** Sends a call after those already enqueued, or, if it is urgent and of kind `connection`, ahead of them. */
   enqueue(call: Call, urgent = false): void {
     const deadlineMs = this.#outage.nowMs() + this.#settings.timeoutMs;
-    const entry: Entry = { call, deadlineMs, id: 0, floor: 0, inFlight: false, flushes: undefined };
-    this.#entries.set(call, entry);
+    const entry: Entry = {
+      call,
+      deadlineMs,
+      id: 0,
+      floor: 0,
+      inFlight: false,
+      done: false,
+      flushes: undefined,
+      earlier: undefined,
+      later: undefined,
+    };
+    this.#unsent.push(entry);
     this.#bufferedBytes += call.bytes;
     if (this.#closedBy) {
       this.#fail(entry, this.#closedBy);
@@ -120,7 +134,7 @@ export class Outbox {
 
   /** Rejects a call if it is still unanswered, and never sends it again. */
   withdraw(call: Call, error: MillraceError): void {
-    const entry = this.#entries.get(call);
+    const entry = this.#unanswered().find((other) => other.call === call);
     if (entry) this.#fail(entry, error);
   }
 
@@ -151,7 +165,7 @@ export class Outbox {
       frameBytes += bytes;
     };
     const dispatch = (entry: Entry): void => {
-      if (this.#entries.has(entry.call)) add(this.#takeOff(entry), entry.call.bytes);
+      if (!entry.done) add(this.#takeOff(entry), entry.call.bytes);
     };
     for (const notice of this.#notices.splice(0)) add(notice, requestBytes());
     for (const entry of this.#urgent.splice(0)) dispatch(entry);
@@ -160,7 +174,9 @@ export class Outbox {
   }
 
   answer(reply: Ok | Refusal): void {
-    const entry = this.#byId.get(reply.id!);
+    // Replies come in order, but for those to long work.
+    let entry = this.#sent.first;
+    while (entry && entry.id !== reply.id) entry = entry.later;
     if (!entry) return;
     if (this.#waiting.first) this.schedule();
     if (reply.op === 'error') {
@@ -170,7 +186,7 @@ export class Outbox {
     this.#remove(entry);
     const error = reply.refused ? entry.call.refuseSome?.(reply.refused, entry.flushes !== undefined) : undefined;
     entry.call.resolve(reply);
-    for (const flush of entry.flushes ?? []) flush(error);
+    if (entry.flushes) for (const flush of entry.flushes) flush(error);
   }
 
   /** Waits for every write asked for so far, then rejects with the first error among them. */
@@ -185,7 +201,7 @@ export class Outbox {
         if (firstError) reject(firstError);
         else resolve();
       };
-      for (const entry of this.#entries.values()) {
+      for (const entry of this.#unanswered()) {
         if (entry.call.kind !== 'write') continue;
         entry.flushes ??= [];
         entry.flushes.push(settled);
@@ -218,11 +234,11 @@ export class Outbox {
     this.#notices = [];
     this.#urgent = [];
     this.#inFlightBytes = 0;
-    const entries = [...this.#entries.values()];
+    const entries = this.#unanswered();
     for (const entry of entries) entry.inFlight = false;
     this.#waiting = new Fifo(entries.filter((entry) => entry.call.kind !== 'connection'));
     const lost = new MillraceError('connection_lost', error.message, { cause: error });
-    for (const { call } of entries) if (call.kind === 'connection') this.withdraw(call, lost);
+    for (const entry of entries) if (entry.call.kind === 'connection' && !entry.done) this.#fail(entry, lost);
     this.#awaitExpiry();
   }
 
@@ -232,19 +248,24 @@ export class Outbox {
     this.#closedBy ??= error;
     this.#stopExpiry();
     this.seal();
-    for (const entry of this.#entries.values()) this.#giveUp(entry, error);
+    for (const entry of this.#unanswered()) if (!entry.done) this.#giveUp(entry, error);
     this.#waiting = new Fifo();
   }
 
+  #unanswered(): Entry[] {
+    return this.#sent.toArray().concat(this.#unsent.toArray());
+  }
+
   #checkDrained(): void {
-    if (this.#entries.size === 0) this.#onDrained();
+    if (!this.#sent.first && !this.#unsent.first) this.#onDrained();
   }
 
   #takeOff(entry: Entry): Command {
     if (entry.id === 0) {
       entry.id = ++this.#lastId;
-      this.#byId.set(entry.id, entry);
-      entry.floor = this.#byId.keys().next().value!;
+      this.#unsent.remove(entry);
+      this.#sent.push(entry);
+      entry.floor = this.#sent.first!.id;
     }
     entry.inFlight = true;
     this.#inFlightBytes += entry.call.bytes;
@@ -259,7 +280,7 @@ export class Outbox {
       const nowMs = this.#outage.nowMs();
       while (this.#waiting.first && this.#waiting.first.deadlineMs <= nowMs) {
         const entry = this.#waiting.shift()!;
-        if (this.#entries.has(entry.call)) this.#giveUp(entry, error);
+        if (!entry.done) this.#giveUp(entry, error);
       }
       this.#cancelExpiry = undefined;
       this.#awaitExpiry();
@@ -284,12 +305,12 @@ export class Outbox {
   #fail(entry: Entry, error: MillraceError): void {
     this.#remove(entry);
     entry.call.reject(error, { sent: entry.id !== 0, flushed: entry.flushes !== undefined });
-    for (const flush of entry.flushes ?? []) flush(error);
+    if (entry.flushes) for (const flush of entry.flushes) flush(error);
   }
 
   #remove(entry: Entry): void {
-    this.#entries.delete(entry.call);
-    this.#byId.delete(entry.id);
+    entry.done = true;
+    (entry.id === 0 ? this.#unsent : this.#sent).remove(entry);
     this.#bufferedBytes -= entry.call.bytes;
     if (entry.inFlight) this.#inFlightBytes -= entry.call.bytes;
     this.#checkDrained();

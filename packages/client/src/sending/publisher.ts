@@ -8,7 +8,7 @@ import type { Outbox } from './outbox.ts';
 import { PublishBatch } from './publish-batch.ts';
 import { MESSAGE_OVERHEAD_BYTES, requestBytes } from './request-size.ts';
 
-// A full batch leaves at once, so that the server syncs it while the client fills the next.
+// This much leaves at once, in one batch or several, so that the server syncs it while the client gathers more.
 const BATCH_BYTES_MAX = 256 * 1024;
 const BATCH_MESSAGES_MAX = 256;
 
@@ -20,11 +20,13 @@ export class Publisher {
   readonly #bodies = allocate(BATCH_BYTES_MAX);
   #bodiesLength = 0;
   #batch: PublishBatch | undefined;
+  /** Messages in the open batch, and in those that a change of topic has closed just before it. */
+  #gathered = 0;
 
   constructor(outbox: Outbox, messageType: MessageType) {
     this.#outbox = outbox;
     this.#messageType = messageType;
-    outbox.onSeal(() => this.#seal());
+    outbox.onSeal(() => this.#endGathering());
   }
 
   /** Throws if the message is refused here, in which case the batch is as it was. */
@@ -50,7 +52,7 @@ export class Publisher {
     const result = batch.add(size, options, size + overheadBytes);
     if (alone) batch.bodies = new Uint8Array(body as Uint8Array);
     else this.#bodiesLength += size;
-    if (alone || batch.count === BATCH_MESSAGES_MAX) this.#sendNow();
+    if (alone || ++this.#gathered === BATCH_MESSAGES_MAX) this.#sendNow();
     return result;
   }
 
@@ -88,8 +90,13 @@ export class Publisher {
     this.#outbox.enqueue(batch);
   }
 
-  #sendNow(): void {
+  #endGathering(): void {
     this.#seal();
+    this.#gathered = 0;
+  }
+
+  #sendNow(): void {
+    this.#endGathering();
     this.#outbox.send();
   }
 }

@@ -11,7 +11,7 @@ export class Settler {
   readonly #outbox: Outbox;
   /** Tells the application of a refusal. */
   readonly report: (error: MillraceError) => void;
-  readonly #open = new Map<string, SettlementBatch>();
+  #open = new Map<string, SettlementBatch>();
   #latest: SettlementBatch | undefined;
   #latestCountMax = 0;
 
@@ -52,8 +52,8 @@ export class Settler {
 
   #seal(): void {
     if (this.#open.size === 0) return;
-    const batches = [...this.#open.values()];
-    this.#open.clear();
+    const batches = this.#open.values();
+    this.#open = new Map();
     this.#latest = undefined;
     // A lease could run out while its extension waited behind a long line of publishes.
     for (const batch of batches) this.#outbox.enqueue(batch, batch.op === 'extend');

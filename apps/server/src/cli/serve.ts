@@ -4,6 +4,7 @@ import { startServer } from '../start-server.ts';
 import { repeated } from './option-parsers.ts';
 import { reloadSignal } from './reload-signal.ts';
 import { stopSignal, whenAborted } from './stop-signal.ts';
+import { tuneCollector } from './tune-collector.ts';
 
 type ServeFlags = Omit<ServeOptions, 'config' | 'queues'> & { queue?: string[] };
 
@@ -25,6 +26,7 @@ async function serve(config: string | undefined, { queue: queues, ...flags }: Se
   const stop = stopSignal();
   const onReload = reloadSignal(stop);
   const server = await startServer({ ...flags, config, queues, logLevel: 'info' });
+  tuneCollector();
   process.stdout.write(`admin on ${server.adminUrl}\n${server.urls.map((url) => `listening on ${url}\n`).join('')}`);
   onReload(() => server.reload());
   await Promise.race([server.closed, whenAborted(stop)]);

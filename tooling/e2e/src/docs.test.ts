@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { createProgram } from '../../../apps/server/src/cli/create-program.ts';
-import { commandsIn, millraceCommandsIn, pages, samplesIn } from './docs-pages.ts';
+import { commandsIn, millraceCommandsIn, pages, samplesIn } from './testing/docs-pages.ts';
 import { COMMAND, ROOT, scratch, serve, start } from './testing/processes.ts';
 
 const CHECKED_HERE = ['ts', 'js', 'xml', 'json', 'sh', 'sql', 'text'];

@@ -1,10 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { connect } from '@millrace/client';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { clientOf } from './testing/load.ts';
 import { COMMAND, scratch, serve, start, until } from './testing/processes.ts';
-
-vi.setConfig({ testTimeout: 60_000 });
 
 const run = (...args) => start([COMMAND, ...args]).ended;
 const lines = (text) => text.trim().split('\n');
@@ -17,12 +15,6 @@ async function serveData(data) {
   return Object.assign(server, { url });
 }
 
-async function clientOf({ url }) {
-  const client = await connect(url, { timeoutMs: 2000 });
-  onTestFinished(() => client.close());
-  return client;
-}
-
 async function consume({ url }, count) {
   const { stdout } = await run('consume', 'Work', '--count', String(count), '--url', url);
   return lines(stdout).map((line) => JSON.parse(line).n);
@@ -31,7 +23,7 @@ async function consume({ url }, count) {
 test('a flipped bit in the 500th of 1,000 is named, and repair saves the other 999', async () => {
   const data = scratch();
   const server = await serveData(data);
-  const client = await clientOf(server);
+  const client = await clientOf(server, { timeoutMs: 2000 });
   for (const n of numbers(1000)) await client.publish('Work', { n });
   await client.close();
   expect((await run('journal', 'verify', data)).code).toBe(0);
@@ -61,7 +53,7 @@ test('a flipped bit in the 500th of 1,000 is named, and repair saves the other 9
 
 test('a backup under load is restored by serving the copy', async () => {
   const server = await serveData(scratch());
-  const client = await clientOf(server);
+  const client = await clientOf(server, { timeoutMs: 2000 });
   let confirmed = 0;
   let loading = true;
   const load = (async () => {
@@ -80,7 +72,7 @@ test('a backup under load is restored by serving the copy', async () => {
 
 test('a backup fails if its connection is lost', async () => {
   const server = await serve();
-  const client = await clientOf(server);
+  const client = await clientOf(server, { timeoutMs: 2000 });
   const pieces = client.backup()[Symbol.asyncIterator]();
   await pieces.next();
   await server.restart();
@@ -110,7 +102,7 @@ test('SIGHUP adds a queue without dropping a client, and a broken file changes n
   };
   write('Work');
   const server = await serve([config]);
-  const client = await clientOf(server);
+  const client = await clientOf(server, { timeoutMs: 2000 });
   const dropped = vi.fn();
   client.on('disconnected', dropped);
   write('Work', 'More');

@@ -1,4 +1,4 @@
-import type { Message, QueueStatus } from '@millrace/client';
+import { type Message, MillraceError, type QueueStatus } from '@millrace/client';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { countOf, formatBody, formatTime } from '../format.ts';
@@ -41,7 +41,7 @@ export function MessageBrowser({ session, queue }: { session: Session; queue: Qu
       setQuery((last) => ({ ...last }));
     }
   });
-  const scope = { queue: name, filter, disabled: error?.message.startsWith('Bad expression') ?? false };
+  const scope = { queue: name, filter, disabled: error instanceof MillraceError && error.code === 'bad_expression' };
 
   return (
     <section class="card stack">

@@ -13,7 +13,8 @@ import { childText, type Element } from './xml/element.ts';
 
 const ADMIN_PORT_DEFAULT = 8085;
 
-export interface Listener {
+/** A port to listen on, and where it was written. */
+export interface PlacedListener {
   name: string;
   protocol?: TransportSettings['protocol'] | undefined;
   address: Address;
@@ -46,7 +47,11 @@ const adminSchema = (address: Parser<Address>) => ({
   unsupported: UNSUPPORTED.listener,
 });
 
-export function readTransports(section: Element | undefined, address: Parser<Address>, report: Report): Listener[] {
+export function readTransports(
+  section: Element | undefined,
+  address: Parser<Address>,
+  report: Report,
+): PlacedListener[] {
   const written = readSection(section, TRANSPORTS, report).values.Transport.filter((element) => {
     if (!/^amps-replication/i.test(childText(element, 'Type') ?? '')) return true;
     report.notice(element, 'Ignored: a replication transport is not served, so no other instance can replicate here.');
@@ -77,7 +82,7 @@ export function readTransports(section: Element | undefined, address: Parser<Add
   });
 }
 
-export function readAdmin(section: Element | undefined, address: Parser<Address>, report: Report): Listener {
+export function readAdmin(section: Element | undefined, address: Parser<Address>, report: Report): PlacedListener {
   const admin = readSection(section, adminSchema(address), report);
   const { values, at } = admin;
   return {
@@ -89,8 +94,8 @@ export function readAdmin(section: Element | undefined, address: Parser<Address>
 }
 
 /** Takes the listeners that will really open, once flags have replaced the file's. */
-export function checkListeners(listeners: Listener[], authenticated: boolean, report: Report): void {
-  const byPort = new Map<number, Listener>();
+export function checkListeners(listeners: PlacedListener[], authenticated: boolean, report: Report): void {
+  const byPort = new Map<number, PlacedListener>();
   for (const listener of listeners) {
     const { port } = listener.address;
     const earlier = byPort.get(port);
@@ -108,7 +113,7 @@ export function checkListeners(listeners: Listener[], authenticated: boolean, re
   }
 }
 
-function byDefault(name: string, port: number, description: string): Listener {
+function byDefault(name: string, port: number, description: string): PlacedListener {
   return { name, address: { host: LOOPBACK, port }, tls: null, allowedOrigins: [], place: flagPlace(description) };
 }
 

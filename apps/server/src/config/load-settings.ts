@@ -6,7 +6,7 @@ import { flagPlace } from './config-error.ts';
 import { checkDeadLetterTopics } from './dead-letter-topics.ts';
 import { merged, repeated, value } from './fields.ts';
 import { linkDefinitions } from './link-definitions.ts';
-import { checkListeners, type Listener, readAdmin, readTransports } from './listeners.ts';
+import { checkListeners, type PlacedListener, readAdmin, readTransports } from './listeners.ts';
 import { servedFilter } from './message-types.ts';
 import { natsUrls } from './nats-urls.ts';
 import { origin } from './origin.ts';
@@ -105,7 +105,11 @@ export function loadSettings(
   const limits = readLimits(file.Limits, report);
   const authenticated = users !== null || externalAuthentication;
   const listenAddress = (text: string): Address => address(text, authenticated ? ALL_INTERFACES : LOOPBACK);
-  const flagListener = (flagName: string, text: string | undefined, replaced: Listener[]): Listener | undefined => {
+  const flagListener = (
+    flagName: string,
+    text: string | undefined,
+    replaced: PlacedListener[],
+  ): PlacedListener | undefined => {
     const parsed = flag(flagName, text, listenAddress);
     const tls = replaced.find((listener) => listener.tls)?.tls ?? null;
     return parsed && { name: 'default', address: parsed, tls, allowedOrigins: [], place: flagPlace(flagName) };

@@ -3,7 +3,7 @@ import { deadLetterTopic } from './dead-letter-topics.ts';
 import { list, merged, required, value } from './fields.ts';
 import { messageTypeField, type ServedFilter } from './message-types.ts';
 import { nearestName } from './nearest-name.ts';
-import type { QueueDefinition } from './read-queue.ts';
+import type { PlacedQueue } from './read-queue.ts';
 import { readSection } from './read-section.ts';
 import { type Report, ValueError } from './report.ts';
 import { topicMatcher } from './topic-pattern.ts';
@@ -36,7 +36,7 @@ const PUBLISH_OPTIONS = {
 /** Adds to `queues` the dead-letter topics that actions stand for. Every other action gets a notice. */
 export function readActions(
   actions: Element | undefined,
-  queues: QueueDefinition[],
+  queues: PlacedQueue[],
   served: ServedFilter,
   report: Report,
 ): void {
@@ -68,12 +68,8 @@ export function readActions(
 }
 
 /** The queues that an action watches, each with the reasons that set it off. */
-function readTriggers(
-  triggers: Element[],
-  queues: QueueDefinition[],
-  report: Report,
-): Map<QueueDefinition, DropReason[]> {
-  const watched = new Map<QueueDefinition, DropReason[]>();
+function readTriggers(triggers: Element[], queues: PlacedQueue[], report: Report): Map<PlacedQueue, DropReason[]> {
+  const watched = new Map<PlacedQueue, DropReason[]>();
   for (const options of triggers) {
     const { values, at } = readSection(options, EXPIRE_OPTIONS, report);
     const { Topic: pattern, MessageType: messageType, Reason: reasons = DROP_REASONS } = values;

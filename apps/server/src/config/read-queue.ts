@@ -51,7 +51,7 @@ const NEEDS_LEASES = {
 type Values = Partial<Section<typeof QUEUE.fields>['values']>;
 
 /** A queue and where its parts were written, for the checks that look across definitions. */
-export interface QueueDefinition {
+export interface PlacedQueue {
   settings: QueueSettings;
   place: Place;
   underlyingPlace: Place;
@@ -61,7 +61,7 @@ export interface QueueDefinition {
   deadLetterPlaces: Place[];
 }
 
-export function readQueue(element: Element, report: Report): QueueDefinition | undefined {
+export function readQueue(element: Element, report: Report): PlacedQueue | undefined {
   const { values, at } = readSection(element, QUEUE, report);
   checkCombinations({ values, at }, report);
   const lacksTarget = values.UnderlyingTopic?.regex && !at.DefaultPublishTarget;

@@ -1,6 +1,6 @@
 import { list } from './fields.ts';
 import type { ServedFilter } from './message-types.ts';
-import { type QueueDefinition, readQueue } from './read-queue.ts';
+import { type PlacedQueue, readQueue } from './read-queue.ts';
 import { readSection } from './read-section.ts';
 import { readSowTopic, type SowTopicDefinition } from './read-sow-topic.ts';
 import { readView, type ViewDefinition } from './read-view.ts';
@@ -22,7 +22,7 @@ const SOW = {
 export interface Definitions {
   sowTopics: SowTopicDefinition[];
   views: ViewDefinition[];
-  queues: QueueDefinition[];
+  queues: PlacedQueue[];
   /** False if one could not be read, so that a name that seems undefined may be its. */
   complete: boolean;
 }

@@ -1,7 +1,7 @@
-import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { addCheck } from '../cli/check.ts';
 import { hashPassword } from '../entitlements/password.ts';
+import { certificate } from '../transport/testing/certificates.ts';
 import { loadSettings } from './index.ts';
 import { config, load, refusals, tag, transport, writeFiles } from './testing/config-files.ts';
 import { runCommand } from './testing/run-command.ts';
@@ -10,13 +10,6 @@ const user = (...content) => tag('Authentication', tag('User', tag('Name', 'ann'
 const password = tag('Password', 'hunter2');
 const limits = (name, text) => tag('Limits', tag(name, text));
 const port = tag('InetAddr', 9100);
-
-function keyPair() {
-  const [cert, key] = [writeFiles({ 'cert.pem': '' }), writeFiles({ 'key.pem': '' })];
-  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test'.split(' ');
-  execFileSync('openssl', [...request, '-out', cert, '-keyout', key], { stdio: 'ignore' });
-  return { cert, key };
-}
 
 test('each topic of a grant takes its filter', () => {
   const read = tag('Read', tag('Topic', 'A'), tag('Topic', 'B.*'), tag('Filter', '/x = 1'));
@@ -84,7 +77,8 @@ test('with authentication a bare port means every interface, and warns of no TLS
 });
 
 test('flags keep the TLS of the file, whose key must be there and match', () => {
-  const { cert, key } = keyPair();
+  const { Certificate: cert, PrivateKey: key } = certificate('server').elements;
+  const otherKey = certificate('other').elements.PrivateKey;
   const files = (keyFile) =>
     tag('Certificate', cert) + tag('PrivateKey', keyFile) + tag('VerifyClient', 'true') + tag('CAFile', cert);
   const xml = config(
@@ -94,7 +88,7 @@ test('flags keep the TLS of the file, whose key must be there and match', () => 
   );
   const tls = { certificateFile: cert, privateKeyFile: key, clientAuthorityFile: cert };
   expect(load(xml, { listen: '0', admin: '0' })).toMatchObject({ transports: [{ tls }], admin: { tls } });
-  expect(refusals(config(tag('Admin', files(keyPair().key))))).toEqual([expect.stringMatching(/does not match/)]);
+  expect(refusals(config(tag('Admin', files(otherKey))))).toEqual([expect.stringMatching(/does not match/)]);
   expect(refusals(config(tag('Admin', files(`${key}.gone`))))).toEqual([expect.stringMatching(/no such file/)]);
 });
 

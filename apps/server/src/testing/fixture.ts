@@ -129,9 +129,9 @@ export async function publishAll(client, topic, values, options) {
 export const numbers = (count, from = 0) => Array.from({ length: count }, (_, i) => from + i);
 
 /** All that waits in a queue, which is left as it was. */
-export async function waiting(fixture, name, client) {
+export async function waiting(fixture, name) {
   const { available } = await fixture.figures(name);
-  const subscription = await (client ?? (await fixture.connect())).subscribe(name, { maxBacklog: 1000 });
+  const subscription = await (await fixture.connect()).subscribe(name, { maxBacklog: 1000 });
   const data = await takeData(subscription, available);
   await subscription.close();
   return data;

@@ -30,10 +30,6 @@ export class PublishBatch implements Call {
     this.bytes = requestBytes(topic);
   }
 
-  get count(): number {
-    return this.#sizes.length;
-  }
-
   add(size: number, options: MessageOptions | null, bytes: number): Promise<PublishResult> {
     if (options) this.#options ??= this.#sizes.map(() => null);
     this.#options?.push(options);

@@ -152,7 +152,8 @@ test.each(Object.keys(shapes))('a view, and a view over it, equal a fresh comput
     view.flush(0);
     const fresh = viewOver(tables, definition);
     expect(fresh.size).toBe(view.size);
-    for (const { key, subject } of rowsOf(fresh)) expect(view.get(key).subject.bytes).toEqual(subject.bytes);
+    const bytesByKey = (table) => new Map(rowsOf(table).map(({ key, subject }) => [key, subject.bytes]));
+    expect(bytesByKey(view)).toEqual(bytesByKey(fresh));
   });
   fc.assert(property, { seed: 1, numRuns: 60 });
 });

@@ -1,7 +1,7 @@
 import { compileScoped, type Evaluator, isTrue, keyOf, Subject } from '@millrace/expression';
 import type { MessageType } from '@millrace/protocol';
 import { RowStore } from '../row-store.ts';
-import type { Change, Cursor, Row, Table } from '../table.ts';
+import type { Change, Cursor, Table } from '../table.ts';
 import { Group } from './group.ts';
 import { Join } from './join.ts';
 import { planJoins } from './plan-joins.ts';
@@ -82,10 +82,6 @@ export class View implements Table {
         this.#store.put({ key, subject, seq: 0, version: ++this.#version });
       }
     }
-  }
-
-  get(key: string): Row | undefined {
-    return this.#store.get(key);
   }
 
   cursor(): Cursor {

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from './testing/processes.ts';
+import { ROOT } from './processes.ts';
 
 export interface Sample {
   /** `path:line` of its opening fence. */

@@ -61,7 +61,7 @@ export class Outbox {
 
   /** For the reply to a publish or an ack. */
   addPassable(event: ServerEvent, patient: boolean): void {
-    if (patient && !this.closing) this.patientReplies++;
+    if (patient) this.patientReplies++;
     this.push({ event, bytes: EVENT_BYTES, kind: 'passable', seqMax: 0 });
   }
 

@@ -9,6 +9,7 @@ export {
 export type { Clock } from './clock.ts';
 export { Chain } from './collections/chain.ts';
 export { Heap, type HeapEntry } from './collections/heap.ts';
+export { lastWhere } from './collections/last-where.ts';
 export { SmallMap } from './collections/small-map.ts';
 export { Deadlines, type Instant, type Sleeper } from './deadlines.ts';
 export { type ErrorCode, errorMessage, MillraceError } from './errors.ts';
@@ -30,6 +31,7 @@ export { isMessageType, MESSAGE_TYPES, type MessageType } from './message-type.t
 export { checkShape } from './msgpack/check-shape.ts';
 export { pack, unpack, unpackAll, unpackBody } from './msgpack/msgpack.ts';
 export { PackBuffer } from './msgpack/pack-buffer.ts';
+export { unpackPlain } from './msgpack/unpack-plain.ts';
 export { nearestName } from './nearest-name.ts';
 export { countRanges, forEachInRanges, pushRange, type Ranges, rangesInclude, toRanges, withRange } from './ranges.ts';
 export {

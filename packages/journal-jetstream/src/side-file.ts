@@ -4,7 +4,7 @@ import { errorMessage, MillraceError } from '@millrace/base';
 import { retryRename } from '@millrace/journal';
 import type { Cursor } from './cursor.ts';
 
-export const SIDE_FILE = 'cluster.json';
+const SIDE_FILE = 'cluster.json';
 
 /** The journal beside this file holds all that the stream said up to `cursor`, and perhaps more. */
 export interface SideFile {

@@ -84,6 +84,10 @@ export class StreamJournal implements LeaderJournal {
     return seq < this.firstSeq ? undefined : this.#open().find(seq);
   }
 
+  readUnchecked(position: number, offset: number, length: number): Uint8Array {
+    return this.#open().readUnchecked(position, offset, length);
+  }
+
   seekTime(timeMs: number): number {
     return Math.max(this.start, this.#open().seekTime(timeMs));
   }

@@ -1,10 +1,17 @@
 import type { DiskFile } from './disk/disk.ts';
 import { readFully, systemCode } from './disk/file-io.ts';
 import { damageError, storageError } from './errors.ts';
-import { BATCH_HEADER_BYTES, BATCH_MAGIC, type BatchHeader, decodeBatchHeader } from './format/batch-header.ts';
+import {
+  BATCH_HEADER_BYTES,
+  BATCH_MAGIC,
+  type BatchHeader,
+  decodeBatchHeader,
+  skipHeaders,
+} from './format/batch-header.ts';
 import { checksum } from './format/fields.ts';
 import { fileOffset, type Segment } from './format/segment.ts';
 import { RecentList } from './recent-list.ts';
+import { ENTRY_SPACING_BYTES } from './segment-index.ts';
 import type { Store } from './store.ts';
 
 const BLOCK_BYTES = 256 * 1024;
@@ -38,6 +45,16 @@ export class BatchReader {
     return sound ? bytes : undefined;
   }
 
+  /**
+   * From an index entry, a later batch that is not past message `seq`, or else `from`. A reader that jumps about gets
+   * there with one read of no more than it needs, and checks only the header at which it stops.
+   */
+  skipToward(seq: number, segment: Segment, from: number): number {
+    const bytes = this.#bytes(segment, from, ENTRY_SPACING_BYTES + BATCH_HEADER_BYTES);
+    const position = from + skipHeaders(bytes, seq);
+    return position > from && this.header(segment, position) ? position : from;
+  }
+
   /** The first sound header at `from` or later, found by its magic. */
   searchHeader(segment: Segment, from: number): BatchHeader | undefined {
     const windowBytes = 4096;
@@ -69,13 +86,14 @@ export class BatchReader {
     );
     if (!block) {
       const length = wanted >= LARGE_PAYLOAD_BYTES ? wanted + BATCH_HEADER_BYTES : BLOCK_BYTES;
-      block = { segment, position, bytes: this.#read(segment, position, Math.min(length, segment.end - position)) };
+      block = { segment, position, bytes: this.read(segment, position, Math.min(length, segment.end - position)) };
       if (block.bytes.length <= 2 * BLOCK_BYTES) this.#blocks.add(block);
     }
     return block.bytes.subarray(position - block.position, end - block.position);
   }
 
-  #read(segment: Segment, position: number, length: number): Buffer {
+  /** Goes to the file, and checks nothing. */
+  read(segment: Segment, position: number, length: number): Buffer {
     const offset = fileOffset(segment, position);
     try {
       const { file } =

@@ -1,4 +1,4 @@
-import { MillraceError } from '@millrace/base';
+import { lastWhere, MillraceError } from '@millrace/base';
 import { holdCheckpoint, readCheckpoint, writeCheckpoint } from './checkpoint-file.ts';
 import { createSegment } from './create-segment.ts';
 import type { DiskFile, DiskLock } from './disk/disk.ts';
@@ -10,7 +10,7 @@ import { checksum } from './format/fields.ts';
 import { fileOffset } from './format/segment.ts';
 import { History } from './history.ts';
 import type { Batch, Checkpoint, ClosedSegment, Journal, JournalCopy } from './journal.ts';
-import { lastWhere } from './last-where.ts';
+import { Padding } from './padding.ts';
 import type { Recovered } from './recover.ts';
 import { Remover } from './remover.ts';
 import type { Reserve } from './reserve.ts';
@@ -32,6 +32,7 @@ export class FileJournal implements Journal {
   /** A checkpoint from before this position may rest on segments that are gone. */
   #checkpointPositionMin: number;
   #file: DiskFile;
+  #padding: Padding;
   #nextSeq: number;
   #isCommitting = false;
   #lastCommit: Promise<void> | undefined;
@@ -56,6 +57,7 @@ export class FileJournal implements Journal {
     });
     this.#checkpointPositionMin = this.start;
     this.#file = file;
+    this.#padding = new Padding(file, segmentBytes);
     this.#nextSeq = nextSeq;
   }
 
@@ -122,6 +124,13 @@ export class FileJournal implements Journal {
     return this.#pending[lastWhere(this.#pending, ({ firstSeq }) => firstSeq <= seq)] ?? this.#history.find(seq);
   }
 
+  readUnchecked(position: number, offset: number, length: number): Uint8Array {
+    this.#assertOpen();
+    if (position >= this.start && position < this.durableEnd)
+      return this.#history.readUnchecked(position + BATCH_HEADER_BYTES + offset, length);
+    return this.read(position)!.payload.subarray(offset, offset + length);
+  }
+
   seekTime(timeMs: number): number {
     this.#assertOpen();
     return (
@@ -142,10 +151,7 @@ export class FileJournal implements Journal {
     }
     // Had it come just before the removal that outdated it, that would have removed it.
     if (position < this.#checkpointPositionMin) return;
-    const room = {
-      hasRoomFor: (bytes: number) => this.#hasRoomFor(bytes),
-      spend: (bytes: number) => this.#reserve.spend(bytes),
-    };
+    const room = { hasRoomFor: this.#hasRoomFor, spend: (bytes: number) => this.#reserve.spend(bytes) };
     await this.#inTurn(() => writeCheckpoint(this.#store, position, parts, room));
   }
 
@@ -193,6 +199,7 @@ export class FileJournal implements Journal {
       try {
         for (const copy of this.#copies) copy.close();
         this.#history.close();
+        this.#removePadding();
         this.#file.close();
       } finally {
         await this.#lock.release();
@@ -201,9 +208,7 @@ export class FileJournal implements Journal {
     return this.#closed;
   }
 
-  #hasRoomFor(bytes: number): boolean {
-    return this.#reserve.hasRoomFor(bytes, this.end - this.durableEnd);
-  }
+  readonly #hasRoomFor = (bytes: number): boolean => this.#reserve.hasRoomFor(bytes, this.end - this.durableEnd);
 
   /** Checkpoints share a temporary file, and a removal must see the one before it, so each waits for the last. */
   #inTurn(chore: () => Promise<void>): Promise<void> {
@@ -242,11 +247,17 @@ export class FileJournal implements Journal {
       if (overflows || batch.end > end) break;
       parts.push(encodeBatchHeader(batch, segment.end, this.#seed), batch.payload);
     }
+    const count = parts.length / 2;
+    if (count === 0) return 0;
+    const written = this.#pending[count - 1]!.end;
     writeFully(this.#file, parts, fileOffset(segment, segment.end));
-    return parts.length / 2;
+    this.#padding.extend(fileOffset(segment, written), written - segment.end, this.#hasRoomFor);
+    return count;
   }
 
   async #roll(): Promise<void> {
+    // A finished segment ends where the next begins.
+    if (this.#padding.remove(fileOffset(this.#history.last, this.durableEnd))) await this.#file.sync();
     const disk = this.#reserve.backedDisk;
     const store = { ...this.#store, disk };
     const segment = await createSegment(store, {
@@ -256,6 +267,7 @@ export class FileJournal implements Journal {
     });
     const finished = this.#file;
     this.#file = disk.open(segment.path, 'write');
+    this.#padding = new Padding(this.#file, this.#segmentBytes);
     this.#history.addSegment(segment);
     finished.close();
   }
@@ -269,6 +281,14 @@ export class FileJournal implements Journal {
       this.#file.truncate(fileOffset(this.#history.last, this.durableEnd));
     } catch {
       // The commit's own error already says that the disk is failing.
+    }
+  }
+
+  #removePadding(): void {
+    try {
+      this.#padding.remove(fileOffset(this.#history.last, this.durableEnd));
+    } catch {
+      // The next start removes it.
     }
   }
 

@@ -1,11 +1,10 @@
-import { errorMessage } from '@millrace/base';
+import { errorMessage, lastWhere } from '@millrace/base';
 import { BatchReader } from './batch-reader.ts';
 import { readFile, systemCode, withFile, writeFully } from './disk/file-io.ts';
 import { damageError } from './errors.ts';
 import type { BatchHeader } from './format/batch-header.ts';
 import { fileOffset, positionPath, type Segment } from './format/segment.ts';
 import type { Batch, ClosedSegment } from './journal.ts';
-import { lastWhere } from './last-where.ts';
 import { RecentList } from './recent-list.ts';
 import { SegmentIndex } from './segment-index.ts';
 import type { Store } from './store.ts';
@@ -81,8 +80,12 @@ export class History {
 
   /** `position` must be within the history. */
   read(position: number): Batch {
-    const segment = this.#segments[lastWhere(this.#segments, ({ base }) => base <= position)]!;
+    const segment = this.#segmentAt(position);
     return this.#batch(segment, this.#header(segment, position));
+  }
+
+  readUnchecked(position: number, length: number): Buffer {
+    return this.#reader.read(this.#segmentAt(position), position, length);
   }
 
   /** `seq` must be within the history. */
@@ -92,7 +95,8 @@ export class History {
     const segment = this.#segments[lastWhere(this.#segments, ({ firstSeq }) => firstSeq <= seq)]!;
     const indexed = this.#indexOf(segment).positionForSeq(seq);
     const before = this.#hits.use(({ batch }) => batch.firstSeq + batch.count === seq);
-    let header = this.#headerToward(seq, segment, Math.max(indexed, before?.batch.end ?? 0));
+    const near = before ? Math.max(indexed, before.batch.end) : this.#reader.skipToward(seq, segment, indexed);
+    let header = this.#headerToward(seq, segment, near);
     while (header.firstSeq + header.count <= seq) header = this.#headerToward(seq, segment, header.end);
     const batch = this.#batch(segment, header);
     if (before) before.batch = batch;
@@ -112,6 +116,10 @@ export class History {
   close(): void {
     this.#hits.clear();
     this.#reader.close();
+  }
+
+  #segmentAt(position: number): Segment {
+    return this.#segments[lastWhere(this.#segments, ({ base }) => base <= position)]!;
   }
 
   #header(segment: Segment, position: number): BatchHeader {

@@ -5,6 +5,7 @@ export { verifyJournal } from './care/verify-journal.ts';
 export type { Disk, DiskFile } from './disk/disk.ts';
 export { nodeDisk } from './disk/node-disk.ts';
 export { retryRename } from './disk/rename.ts';
+export { Excerpts } from './excerpts.ts';
 export {
   type Batch,
   type Checkpoint,

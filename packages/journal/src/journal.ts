@@ -76,6 +76,9 @@ export interface Journal {
   /** The batch that numbered message `seq`, if the journal has it. */
   find(seq: number): Batch | undefined;
 
+  /** Part of the payload of the batch at `position`, as the disk has it. It is for `Excerpts`, which checks it. */
+  readUnchecked(position: number, offset: number, length: number): Uint8Array;
+
   /** The position of the first batch whose time is `timeMs` or later, or `end`. */
   seekTime(timeMs: number): number;
 

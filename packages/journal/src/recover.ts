@@ -8,6 +8,7 @@ import { damageError } from './errors.ts';
 import { JOURNAL_ID_BYTES } from './format/fields.ts';
 import { fileOffset, INDEX_FILE, positionPath, type Segment } from './format/segment.ts';
 import { listSegments } from './list-segments.ts';
+import { paddingStart } from './padding.ts';
 import { SegmentIndex } from './segment-index.ts';
 import type { Store } from './store.ts';
 
@@ -36,6 +37,8 @@ export async function recover(place: Omit<Store, 'journalId'>): Promise<Recovere
     segments.push(await createSegment(store, { base: 0, firstSeq: 1, previousTimeMaxMs: -Infinity }));
   }
   const last = segments.at(-1)!;
+  const fileEnd = last.end;
+  last.end = paddingStart(store, last);
   const { lastIndex, soundEnd, nextSeq, syncedTo, lastCommitStart } = scan(store, last);
 
   const damage = (what: string): Error => damageError(last.path, fileOffset(last, soundEnd), what);
@@ -66,6 +69,7 @@ export async function recover(place: Omit<Store, 'journalId'>): Promise<Recovere
   const file = disk.open(last.path, 'write');
   try {
     if (soundEnd < last.end) await trim(store, names, file, last, soundEnd);
+    else if (soundEnd < fileEnd) file.truncate(fileOffset(last, soundEnd));
     rewrite(file, fileOffset(last, lastCommitStart), fileOffset(last, soundEnd));
     // The last process may have died between a write or a rename and its sync.
     await file.sync();

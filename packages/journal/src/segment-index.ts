@@ -1,11 +1,11 @@
+import { lastWhere } from '@millrace/base';
 import { readUint64, seal, writeUint64 } from './format/fields.ts';
 import { FIELDS_OFFSET, isSoundHeader, journalIdOf, startHeader } from './format/file-header.ts';
 import type { Segment } from './format/segment.ts';
 import type { Batch } from './journal.ts';
-import { lastWhere } from './last-where.ts';
 
 const MAGIC = 'MILLRIDX';
-const ENTRY_SPACING_BYTES = 64 * 1024;
+export const ENTRY_SPACING_BYTES = 64 * 1024;
 const ENTRIES_OFFSET = FIELDS_OFFSET + 24;
 const ENTRY_BYTES = 24;
 

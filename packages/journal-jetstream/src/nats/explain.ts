@@ -3,7 +3,7 @@ import { JetStreamApiError } from '@nats-io/jetstream';
 import { PermissionViolationError } from '@nats-io/transport-node';
 
 /** The mux for replies, the roster, the bus, snapshots and one consumer. */
-export const SUBSCRIPTIONS_MIN = 5;
+const SUBSCRIPTIONS_MIN = 5;
 
 const FULL =
   /insufficient (storage )?resources|insufficient storage|resource limits exceeded|maximum bytes exceeded|no space left/i;

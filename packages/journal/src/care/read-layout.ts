@@ -11,6 +11,7 @@ import {
   type Segment,
   segmentBases,
 } from '../format/segment.ts';
+import { paddingStart } from '../padding.ts';
 import type { Store } from '../store.ts';
 import { recoverId } from './recover-id.ts';
 
@@ -19,6 +20,7 @@ const ID_SEARCH_BYTES = 64 * 1024 * 1024;
 export interface SegmentFile {
   /** Its `end` is the end of the file, or `limit` if the file runs past that. */
   readonly segment: Segment;
+  /** Padding counts in neither. */
   readonly fileBytes: number;
   /** Where the next segment starts, if there is one. */
   readonly limit: number | undefined;
@@ -74,8 +76,12 @@ export function readLayout(disk: Disk, directory: string): Layout {
     return { segment, fileBytes, limit, header: found ? (corrected ? 'corrected' : 'sound') : 'lost' };
   });
   journalId ??= checkpoint?.journalId ?? idFromBatches(disk, files);
+  const store = { disk, directory, journalId, onNotice: () => {} };
+  const last = files.pop()!;
+  const end = paddingStart(store, last.segment);
+  files.push({ ...last, segment: { ...last.segment, end }, fileBytes: last.fileBytes - (last.segment.end - end) });
   return {
-    store: { disk, directory, journalId, onNotice: () => {} },
+    store,
     names,
     files,
     checkpoint: checkpoint?.journalId.equals(journalId) ? checkpoint : undefined,

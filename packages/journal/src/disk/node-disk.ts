@@ -4,6 +4,7 @@ import { dirname, resolve } from 'node:path';
 import type { Disk, DiskFile } from './disk.ts';
 import { systemCode } from './file-io.ts';
 import { lockDirectory } from './lock-directory.ts';
+import { SyncPace } from './sync-pace.ts';
 
 const OPEN_FLAGS = { read: 'r', write: 'r+', create: 'w+' } as const;
 
@@ -26,12 +27,8 @@ export const nodeDisk: Disk = {
   },
 };
 
-/** A small write to a file whose syncs are quick is synced in place: the trip through the thread pool would cost more. */
-const QUICK_SYNC_MS = 2;
-const SMALL_WRITE_BYTES = 64 * 1024;
-
 function fileOf(fd: number): DiskFile {
-  let usualSyncMs = QUICK_SYNC_MS;
+  const pace = new SyncPace();
   let unsyncedBytes = 0;
   return {
     size: () => fs.fstatSync(fd).size,
@@ -43,12 +40,12 @@ function fileOf(fd: number): DiskFile {
     },
     truncate: (size) => fs.ftruncateSync(fd, size),
     async sync() {
-      const inPlace = usualSyncMs < QUICK_SYNC_MS && unsyncedBytes <= SMALL_WRITE_BYTES;
+      const inPlace = pace.isInPlace(unsyncedBytes);
       const startMs = performance.now();
       unsyncedBytes = 0;
       if (inPlace) fs.fdatasyncSync(fd);
       else await new Promise<void>((done, fail) => fs.fdatasync(fd, (error) => (error ? fail(error) : done())));
-      usualSyncMs += (performance.now() - startMs - usualSyncMs) / 4;
+      pace.note(performance.now() - startMs, inPlace);
     },
     close: () => fs.closeSync(fd),
   };

@@ -40,3 +40,13 @@ export function decodeBatchHeader(bytes: Buffer, position: number, seed: number)
     payloadChecksum: bytes.readUInt32LE(44),
   };
 }
+
+/** Among batches laid end to end, the offset of the last that begins at or before message `seq`. It checks nothing. */
+export function skipHeaders(bytes: Buffer, seq: number): number {
+  let found = 0;
+  for (let at = 0; at + BATCH_HEADER_BYTES <= bytes.length && readUint64(bytes, at + 16) <= seq; ) {
+    found = at;
+    at += BATCH_HEADER_BYTES + bytes.readUInt32LE(at + 4);
+  }
+  return found;
+}

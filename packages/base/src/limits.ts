@@ -19,6 +19,7 @@ export const LIMITS = {
   queues: { element: 'MaxQueues', default: 100_000 },
   schedules: { element: 'MaxSchedules', default: 100_000 },
   awaitedResults: { element: 'MaxAwaitedResults', default: 100_000 },
+  publishIds: { element: 'MaxPublishIds', default: 20_000_000 },
   groups: { element: 'MaxGroups', default: 250_000 },
   logonMs: { element: 'LogonTimeout', default: 10_000 },
   readerBytes: { element: 'MaxReaderBuffer', default: 64 * 1024 * 1024 },

@@ -11,21 +11,26 @@ export class TopicCache<T> {
   private readonly byType = new Map<MessageType, Map<string, T>>();
   private readonly compute: (type: MessageType, topic: string) => T;
   /** One request asks for its topic several times. */
-  private last: { type: MessageType; topic: string; value: T } | undefined;
+  private lastTopic = '';
+  private lastType: MessageType | undefined;
+  private lastValue: T | undefined;
 
   constructor(compute: (type: MessageType, topic: string) => T) {
     this.compute = compute;
   }
 
   get(type: MessageType, topic: string): T {
-    if (this.last?.topic !== topic || this.last.type !== type || this.last.value === undefined)
-      this.last = { type, topic, value: this.find(type, topic) };
-    return this.last.value;
+    if (this.lastTopic === topic && this.lastType === type && this.lastValue !== undefined) return this.lastValue;
+    const value = this.find(type, topic);
+    this.lastTopic = topic;
+    this.lastType = type;
+    this.lastValue = value;
+    return value;
   }
 
   clear(): void {
     if (this.byType.size > 0) this.byType.clear();
-    this.last = undefined;
+    this.lastValue = undefined;
   }
 
   private find(type: MessageType, topic: string): T {

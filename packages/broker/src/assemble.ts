@@ -67,7 +67,7 @@ export function assemble(state: State, { name, limits }: BrokerSettings, around:
     applyEffects: apply,
     endStep(): void {
       apply();
-      state.writer.endStep();
+      if (!tables.updates.isBehind) state.writer.endStep();
     },
   };
   const all = { ...parts, scheduler: new Scheduler(parts), history: new History(parts) };

@@ -115,13 +115,14 @@ export class Broker {
       requestTurn: () => this.loop.request(),
       fills: { began: () => this.retention.abandon(), ended: () => this.checkpointer.request() },
     });
-    this.checkpointer = new Checkpointer(state, checkpointed, checkpointBytes ?? CHECKPOINT_BYTES, clock, log);
+    this.checkpointer = new Checkpointer(this.parts, checkpointed, checkpointBytes ?? CHECKPOINT_BYTES);
     this.loop = new Loop(this.parts, this.checkpointer, {
       synced: () => {
         // A queue that is being filled may come to hold messages that a pass would take for spent.
         if (this.serving && !this.parts.fills.busy) this.retention.poll();
         this.resumeReading();
       },
+      deaf: (isDeaf) => this.stalls.setDeaf(isDeaf),
       failed: (error) => {
         this.status = 'failed';
         this.stalls.stop();
@@ -138,6 +139,7 @@ export class Broker {
     this.host = {
       logons: this.logons,
       act: (work) => this.loop.act(work),
+      mustWait: () => this.loop.mustWait(),
       hasOutput: (outbox) => this.loop.hasOutput(outbox),
       greeted: (session) => {
         this.byIdentity.get(session.caller!.id)?.supersede();
@@ -208,7 +210,8 @@ export class Broker {
 
   /** Applies new settings while clients stay connected. If it rejects, the old ones stand. */
   reload(settings: BrokerSettings): Promise<void> {
-    const reloaded = this.reloading.then(() => {
+    const reloaded = this.reloading.then(async () => {
+      while (this.loop.alone) await this.loop.alone;
       if (!this.serving) throw new MillraceError('shutting_down', 'The server is stopping.');
       return this.loop.runAlone(this.reconfigure(settings, this.plan(settings)));
     });
@@ -258,13 +261,10 @@ export class Broker {
     // A SOW topic that comes back reads history, some of which the pass may have taken for spent.
     this.retention.abandon();
     this.retention.settings = settings.journal;
-    this.stalls.setDeaf(true);
     yield* this.apply(settings, plans);
     this.parts.listeners.refresh();
     this.logons.setUsers(settings.users);
     for (const session of this.sessions) session.reconfigured();
-    this.parts.endStep();
-    this.stalls.setDeaf(false);
   }
 
   /** Answers what has been asked, journals the leases that have grace and returns the rest, and closes the journal. */
@@ -287,7 +287,9 @@ export class Broker {
   }
 
   private get saturated(): boolean {
-    return this.state.writer.unsyncedBytes >= UNSYNCED_BYTES_MAX || this.retention.behind || this.loop.exclusive;
+    return (
+      this.state.writer.unsyncedBytes >= UNSYNCED_BYTES_MAX || this.retention.behind || this.loop.alone !== undefined
+    );
   }
 
   private resumeReading(): void {

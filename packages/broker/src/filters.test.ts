@@ -177,3 +177,22 @@ describe('a query of a queue', () => {
     await expect(collectData(client.sow('t'))).rejects.toMatchObject({ code: 'not_queryable' });
   });
 });
+
+test('among many filters that come and go, each message reaches the consumer that wants it', async () => {
+  const client = await (await serve({ queues: [{ Name: 'q' }] })).connect();
+  const subscribe = (filter) => client.subscribe('q', { filter, maxBacklog: 100 });
+  const tenants = await Promise.all(numbers(50).map((n) => subscribe(`/tenant = ${n}`)));
+  const others = await subscribe('/tenant > 50');
+  await tenants[7].close();
+  await publishAll(client, 'q', [
+    { tenant: '3' },
+    { tenant: 7 },
+    { tenant: [99] },
+    { tenant: [60.5, 'x'] },
+    { tenant: 49 },
+  ]);
+  expect(await takeData(tenants[3], 1)).toEqual([{ tenant: '3' }]);
+  expect(await takeData(tenants[49], 1)).toEqual([{ tenant: 49 }]);
+  expect(await takeData(others, 2)).toEqual([{ tenant: [99] }, { tenant: [60.5, 'x'] }]);
+  expect(await takeData(await subscribe('/tenant IN (7, 8)'), 1)).toEqual([{ tenant: 7 }]);
+});

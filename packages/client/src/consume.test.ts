@@ -86,3 +86,20 @@ test('an ack is patient unless the application has asked for its outcome', async
   }
   expect(server.sent('ack').map(({ patient }) => patient)).toEqual([true, undefined]);
 });
+
+test.each([
+  ['has been sent', (server) => server.next('ack')],
+  ['is still being gathered', () => {}],
+])('a flush prompts the server for a patient ack that %s', async (_, before) => {
+  let handled = null;
+  const handling = new Promise((resolve) => (handled = resolve));
+  const { server, client } = await consuming(() => void handled());
+  server.send(leased([1]));
+  await handling;
+  await before(server);
+  const flushed = client.flush();
+  expect(await server.next('ping')).toEqual({ op: 'ping', prompt: true });
+  expect(server.log.slice(-2).map(({ op }) => op)).toEqual(['ack', 'ping']);
+  server.ok(server.sent('ack')[0]);
+  await flushed;
+});

@@ -1,6 +1,7 @@
 import { compareValues } from './compare.ts';
 import { buildEvaluator } from './evaluation/build-evaluator.ts';
 import { FUNCTIONS } from './evaluation/functions.ts';
+import { type Equality, equalitiesOf } from './filter-index.ts';
 import type { ExpressionLimits } from './limits.ts';
 import type { Subject } from './subject.ts';
 import { type Node, nodesOf } from './syntax/ast.ts';
@@ -11,6 +12,8 @@ export interface Filter {
   text: string;
   /** Whether the outcome for one message may change with time. */
   usesClock: boolean;
+  /** For a `FilterIndex`. */
+  equalities: readonly Equality[];
   matches(subject: Subject, nowMs: number): boolean;
 }
 
@@ -34,6 +37,7 @@ export function compileFilter(text: string, limits?: ExpressionLimits): Filter {
   return {
     text,
     usesClock: nodesOf(root).some((node) => node.kind === 'call' && FUNCTIONS.get(node.name)!.reads === 'clock'),
+    equalities: equalitiesOf(root),
     matches: (subject, nowMs) => isTrue(evaluate(subject, nowMs)),
   };
 }

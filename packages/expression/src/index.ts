@@ -5,6 +5,7 @@ export { diffDocuments, mergeDocuments } from './delta.ts';
 export { encodeDocument } from './document.ts';
 export type { Aggregate } from './evaluation/build-evaluator.ts';
 export type { Evaluator, Scope } from './evaluation/scope.ts';
+export { FilterIndex } from './filter-index.ts';
 export { Format1Subject } from './format-1-subject.ts';
 export { keyOf } from './key-of.ts';
 export type { ExpressionLimits } from './limits.ts';

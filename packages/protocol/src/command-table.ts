@@ -3,6 +3,7 @@ import {
   anyMap,
   anyText,
   binary,
+  checkCount,
   duration,
   type Fields,
   flag,
@@ -19,9 +20,9 @@ import {
   topic,
   whole,
 } from './field-rules.ts';
-import { PROGRESS_LENGTH_MAX, REQUEST_MESSAGES_MAX } from './limits.ts';
+import { PROGRESS_LENGTH_MAX, REQUEST_MESSAGES_MAX, REQUEST_TOPICS_MAX } from './limits.ts';
 import { PAGE_MAX, STATES } from './listing.ts';
-import { checkMessages, HEADERS, MESSAGES } from './messages.ts';
+import { checkColumns, checkMessages, HEADERS, MANY_TOPICS, MESSAGES } from './messages.ts';
 import { QUEUE_SORTS } from './status.ts';
 
 const PROJECTED_FIELDS_MAX = 256;
@@ -80,6 +81,14 @@ const IN_QUEUE = { queue: topic, epoch: whole, ranges };
 const LEASED = { ...IN_QUEUE, lease: label };
 /** One message of one queue. */
 const ONE = { queue: topic, epoch: whole, seq: whole };
+const RANGES_EACH = rule<Ranges[]>(
+  'an array of arrays of pairs of whole numbers',
+  (value) => Array.isArray(value) && value.every(ranges.test),
+  (value) => {
+    checkCount(value.reduce((sum, each) => sum + countRanges(each), 0));
+    return value;
+  },
+);
 const CAUSE = { error: optional(anyText), stack: optional(anyText) };
 const PUBLISHES = optional(listOf(MESSAGES, 'publish', checkMessages));
 
@@ -128,18 +137,24 @@ export const COMMANDS = {
     requireJournaled: optional(flag),
     /** Send a frame that is larger than `PART_BYTES` as `part` events. */
     parts: optional(flag),
+    /** The client sends `prompt` when it comes to wait for a `patient` ack, so that reply may wait for other events. */
+    prompts: optional(flag),
   }),
   ping: row({
     /** A large frame is still arriving, so the client cannot yet extend the leases in it. */
     receiving: optional(flag),
     /** From a gateway: its own client has missed too many heartbeats. */
     silent: optional(flag),
+    /** Put off no reply to what came before. The server answers with a `ping`, behind those replies. */
+    prompt: optional(flag),
   }),
   /** A clean close: leases return without using up an attempt. The server answers what came before, then closes. */
   bye: row({}),
 
   /** With `delta`, each message is merged into its SOW record. */
   publish: row({ ...RESENDABLE, delta: optional(flag), ...MESSAGES }, checkMessages),
+  /** Stands for a `publish` to each topic in turn, of `counts` messages each. Each may be refused on its own. */
+  publishMany: row({ ...RESENDABLE, delta: optional(flag), ...MANY_TOPICS }, checkColumns),
   /** Publishes, acks and cancels that are all done, in one journal batch, or all refused. Every lease must be held. */
   commit: row({
     ...RESENDABLE,
@@ -190,6 +205,12 @@ export const COMMANDS = {
       if (result && !isOne(ranges)) refuse('An ack with "result" must name one message.');
       if (result) checkMessages({ topic: '', sizes: [result.length], bodies: result }, limits);
     },
+  ),
+  /** Stands for an `ack` in each queue, of the `ranges` at the same index. Each may be refused on its own. */
+  ackMany: row(
+    { ...REQUEST, queues: texts(REQUEST_TOPICS_MAX), epoch: whole, ranges: RANGES_EACH, patient: optional(flag) },
+    ({ queues, ranges }) =>
+      queues.length === ranges.length || refuse('In ackMany, give "ranges" for each of "queues".'),
   ),
   cancel: row({
     ...RESENDABLE,

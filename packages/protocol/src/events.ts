@@ -37,6 +37,8 @@ export interface Published {
   /** The nth message, from 0, has the bookmark `epoch|first + n|`. Both are absent if the topic is not journaled. */
   epoch?: number;
   first?: number;
+  /** For `publishMany`, in place of `first`: one for each of its topics, or 0 where no message got a bookmark. */
+  firsts?: number[];
   /** Messages that were not stored, in order. They take no number, so the next stored message has the next one. */
   refused?: { index: number; code: ErrorCode; message: string }[];
   /** Messages whose id was seen before, in order, each with the first one's bookmark. They take no number either. */
@@ -122,6 +124,8 @@ export interface Subscribed {
 }
 
 export interface Settled {
+  /** For `ackMany`, in place of `lost`: that of the queue at each index. In its `refused`, an index is a queue's too. */
+  lostIn?: { index: number; lost: Ranges }[];
   /** How many messages the request changed. */
   count?: number;
   /** The messages that were left alone because the lease is not this client's. */

@@ -1,4 +1,4 @@
-import { checkShape, errorMessage, MillraceError, PackBuffer, unpack } from '@millrace/base';
+import { checkShape, errorMessage, MillraceError, PackBuffer, unpack, unpackPlain } from '@millrace/base';
 import type { Command } from './commands.ts';
 import type { ServerEvent } from './events.ts';
 import { FRAME_DEPTH_MAX, FRAME_VALUES_MAX } from './limits.ts';
@@ -15,22 +15,27 @@ export function encodeFrame(entries: readonly (Command | ServerEvent)[]): Uint8A
 }
 
 export function decodeFrame(bytes: Uint8Array): FrameEntry[] {
-  let frame: unknown;
-  try {
-    frame = unpack(bytes);
-  } catch (cause) {
-    throw new MillraceError('bad_frame', `The frame is not MessagePack: ${errorMessage(cause).slice(0, 80)}`, {
-      cause,
-    });
-  }
-  if (!Array.isArray(frame) || !frame.every((entry) => typeof entry?.op === 'string')) {
-    throw new MillraceError('bad_frame', 'A frame must be an array of maps, each with a string "op".');
-  }
-  return frame;
+  return toEntries(unpackPlain(bytes) ?? unpackFrame(bytes));
 }
 
 /** Decodes a client's frame. Its shape is checked first, so that decoding takes bounded memory and time. */
 export function decodeCommands(bytes: Uint8Array): FrameEntry[] {
+  const plain = unpackPlain(bytes);
+  if (plain !== undefined) return toEntries(plain);
   checkShape(bytes, { depthMax: FRAME_DEPTH_MAX, valuesMax: FRAME_VALUES_MAX, plain: true });
-  return decodeFrame(bytes);
+  return toEntries(unpackFrame(bytes));
+}
+
+function unpackFrame(bytes: Uint8Array): unknown {
+  try {
+    return unpack(bytes);
+  } catch (cause) {
+    const message = `The frame is not MessagePack: ${errorMessage(cause).slice(0, 80)}`;
+    throw new MillraceError('bad_frame', message, { cause });
+  }
+}
+
+function toEntries(frame: unknown): FrameEntry[] {
+  if (Array.isArray(frame) && frame.every((entry) => typeof entry?.op === 'string')) return frame;
+  throw new MillraceError('bad_frame', 'A frame must be an array of maps, each with a string "op".');
 }

@@ -60,6 +60,7 @@ export {
   PUBLISH_ID_LENGTH_MAX,
   REQUEST_LINKS_MAX,
   REQUEST_MESSAGES_MAX,
+  REQUEST_TOPICS_MAX,
   REVISION,
   SCHEDULE_BYTES_MAX,
   SERVER_SILENT_BEATS_MAX,
@@ -68,7 +69,7 @@ export {
 } from './limits.ts';
 export { type CommandListener, type EventLink, type Link, type LinkListener, type Peer, refuseLink } from './link.ts';
 export { type Group, LAST_ERROR_HEADER, type ListedMessage, PAGE_MAX, STATES, type State } from './listing.ts';
-export type { MessageOptions, Messages } from './messages.ts';
+export { checkLimits, type MessageOptions, type Messages } from './messages.ts';
 export type { ClusterStatus, QueueStatus, Status, TableStatus } from './status.ts';
 export { QUEUE_SORTS, type QueueSort, type Sample } from './status.ts';
 export type { QueueTrace, Trace } from './trace.ts';

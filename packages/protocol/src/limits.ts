@@ -7,6 +7,9 @@ export const REVISION = 2;
 /** The most messages that one publish, ack, cancel or extension may name. */
 export const REQUEST_MESSAGES_MAX = 65_536;
 
+/** The most topics in one `publishMany`, and queues in one `ackMany`. */
+export const REQUEST_TOPICS_MAX = 1024;
+
 /** Each end sends something at least this often. */
 export const HEARTBEAT_MS = 2000;
 export const HEARTBEAT_MS_MIN = 10;

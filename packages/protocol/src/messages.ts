@@ -12,9 +12,10 @@ import {
   readFields,
   rule,
   text,
+  texts,
   topic,
 } from './field-rules.ts';
-import { headerLength, PUBLISH_ID_LENGTH_MAX } from './limits.ts';
+import { headerLength, PUBLISH_ID_LENGTH_MAX, REQUEST_TOPICS_MAX } from './limits.ts';
 
 export const HEADERS = rule<Record<string, string>>(
   'a map of strings',
@@ -42,13 +43,15 @@ export interface MessageOptions extends Fields<typeof MESSAGE_OPTIONS> {}
 
 const BAD_OPTIONS = 'In publish, "options" must have a map or nil for each message.';
 
+const WHOLES = rule<number[]>(
+  'an array of at least one whole number',
+  (value) => Array.isArray(value) && value.length > 0 && value.every(isWhole),
+);
+
 export const MESSAGES = {
   topic,
   /** The length of each body, in bytes. */
-  sizes: rule<number[]>(
-    'an array of at least one whole number',
-    (value) => Array.isArray(value) && value.length > 0 && value.every(isWhole),
-  ),
+  sizes: WHOLES,
   /** The bodies, end to end. */
   bodies: binary,
   /** One entry for each message. Absent when no message has options. */
@@ -69,24 +72,59 @@ export const MESSAGES = {
 /** Messages for one topic. Those that are not refused are stored together or not at all. */
 export interface Messages extends Fields<typeof MESSAGES> {}
 
+export const MANY_TOPICS = {
+  /** A topic may be named more than once. */
+  topics: texts(REQUEST_TOPICS_MAX),
+  /** How many of the messages, in order, go to each. */
+  counts: WHOLES,
+  sizes: MESSAGES.sizes,
+  bodies: MESSAGES.bodies,
+  options: MESSAGES.options,
+  queuesOnly: MESSAGES.queuesOnly,
+};
+
 /** Checks that the columns agree, and that no message is too large. Gives how many there are. */
-export function checkMessages({ sizes, bodies, options }: Messages, limits: Limits): number {
+export function checkMessages(messages: Messages, limits: Limits): number {
+  checkLengths(messages);
+  checkSizes(messages, limits);
+  return messages.sizes.length;
+}
+
+export function checkColumns(messages: Fields<typeof MANY_TOPICS>): void {
+  const { topics, counts, sizes } = messages;
+  checkLengths(messages);
+  if (topics.includes('') || topics.length !== counts.length || counts.includes(0) || sum(counts) !== sizes.length) {
+    const rule =
+      'each of "topics" needs a name and one of "counts", from 1, and those must add up to the number of "sizes"';
+    throw new MillraceError('bad_request', `In publishMany, ${rule}.`);
+  }
+}
+
+/** The checks that cost a `publishMany` only one of its topics. */
+export function checkLimits(messages: Messages, limits: Limits): void {
+  topic.refine!(messages.topic, limits);
+  checkSizes(messages, limits);
+}
+
+function checkLengths({ sizes, bodies, options }: Pick<Messages, 'sizes' | 'bodies' | 'options'>): void {
   checkCount(sizes.length);
   if (options && options.length !== sizes.length) throw new MillraceError('bad_request', BAD_OPTIONS);
-  let total = 0;
+  if (sum(sizes) === bodies.length) return;
+  const message = `In publish, "sizes" add up to ${sum(sizes)}, but "bodies" has ${bodies.length} bytes.`;
+  throw new MillraceError('bad_request', message);
+}
+
+function checkSizes({ sizes, options }: Messages, limits: Limits): void {
   for (let i = 0; i < sizes.length; i++) {
-    total += sizes[i]!;
     const bytes = sizes[i]! + (options ? headerLength(options[i]?.headers) : 0);
-    if (bytes > limits.messageBytes) {
-      throw new MillraceError(
-        'limit_exceeded',
-        `A message of ${bytes} bytes, headers included, is past ${nameLimit(limits, 'messageBytes')}.`,
-      );
-    }
+    if (bytes <= limits.messageBytes) continue;
+    const message = `A message of ${bytes} bytes, headers included, is past ${nameLimit(limits, 'messageBytes')}.`;
+    throw new MillraceError('limit_exceeded', message);
   }
-  if (total === bodies.length) return sizes.length;
-  throw new MillraceError(
-    'bad_request',
-    `In publish, "sizes" add up to ${total}, but "bodies" has ${bodies.length} bytes.`,
-  );
+}
+
+function sum(numbers: readonly number[]): number {
+  let total = 0;
+  for (let i = 0; i < numbers.length; i++) total += numbers[i]!;
+  return total;
 }

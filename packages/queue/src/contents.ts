@@ -3,6 +3,7 @@ import { type Cause, type DropReason, forEachInRanges } from '@millrace/base';
 import type { MessageFact } from './facts.ts';
 import type { SavedLastErrors } from './last-errors.ts';
 import { LastErrors } from './last-errors.ts';
+import { DueTimes } from './packed/due-times.ts';
 import { KeyMap } from './packed/key-map.ts';
 import { RunHeap } from './packed/run-heap.ts';
 import { type SavedSeqMap, SeqMap } from './packed/seq-map.ts';
@@ -39,13 +40,13 @@ const UNEXPLAINED: Record<FailureReason, string | undefined> = {
 };
 
 const SETS = ['overdue', 'barriers', 'suspects', 'awaiting'] as const;
-const COLUMNS = ['failures', 'cancels', 'dueTimes', 'priorities', 'keys', 'fairKeys', 'replaceKeys'] as const;
-const PACKED = [...SETS, ...COLUMNS] as const;
+const COLUMNS = ['failures', 'cancels', 'priorities', 'keys', 'fairKeys', 'replaceKeys'] as const;
+const PACKED = [...SETS, ...COLUMNS, 'dueTimes'] as const;
 const BY_MESSAGE = [...PACKED, 'dropping', 'errors'] as const;
 
 /** A set or a column that an earlier release did not have is absent. */
 export type SavedContents = Partial<Record<(typeof SETS)[number], SavedSeqSet>> &
-  Partial<Record<(typeof COLUMNS)[number], SavedSeqMap>> & {
+  Partial<Record<(typeof COLUMNS)[number] | 'dueTimes', SavedSeqMap>> & {
     members: SavedSeqSet;
     expiries: Uint8Array;
     errors?: SavedLastErrors;
@@ -65,8 +66,7 @@ class Extras {
   failures = new SeqMap();
   cancels = new SeqMap();
   errors = new LastErrors();
-  /** When a delayed message is due. */
-  dueTimes = new SeqMap();
+  dueTimes = new DueTimes();
   priorities = new SeqMap();
   keys = new SeqMap();
   fairKeys = new SeqMap();
@@ -75,13 +75,19 @@ class Extras {
   byReplaceKey = new KeyMap<readonly number[]>();
   /** Runs of messages by deadline. A run outlives its messages, and is dropped when it is next met. */
   expiries = new RunHeap();
-  delays = new RunHeap();
   /** Messages that have been given up on, and that a round will remove. */
   dropping = new Map<number, DropCause>();
 }
 
 /** Queues that have held only plain messages share these, which so stay in the CPU's cache. Nothing is added to them. */
 const NO_EXTRAS = new Extras();
+const SAVED_NO_EXTRAS = saveExtras(NO_EXTRAS);
+
+function saveExtras(extras: Extras): Omit<SavedContents, 'members'> {
+  // Empty ones too: a server of format 1 must be able to load them, to reach the record that tells it to stop.
+  const packed = Object.fromEntries(PACKED.map((name) => [name, extras[name].save()]));
+  return { ...packed, expiries: extras.expiries.save(), errors: extras.errors.save(), doomed: [...extras.dropping] };
+}
 
 /** What a queue holds: all of its state that outlasts a restart. A plain message is in `members` and nothing else. */
 export class Contents extends Extras {
@@ -108,7 +114,7 @@ export class Contents extends Extras {
     for (const name of SETS) this[name] = SeqSet.load(saved[name] ?? []);
     for (const name of COLUMNS) this[name] = SeqMap.load(saved[name] ?? []);
     this.replaceKeys.forEach((seq, key) => void this.listReplaceable(seq, key));
-    this.dueTimes.forEach((seq, dueMs) => void this.delays.push(dueMs, seq, 1));
+    this.dueTimes = new DueTimes(saved.dueTimes);
     // Their leases have ended with the restart, unless a fact restores them.
     for (const seq of this.overdue) this.expiries.push(0, seq, 1);
   }
@@ -159,8 +165,7 @@ export class Contents extends Extras {
         const holder = this[name];
         if (holder.size > 0) forEachInRanges(fact.ranges, (seq) => holder.delete(seq));
       }
-      this.dropSpentRuns(this.expiries);
-      this.dropSpentRuns(this.delays);
+      this.dropSpentExpiries();
       return;
     }
     this.ownExtras();
@@ -179,15 +184,7 @@ export class Contents extends Extras {
   }
 
   save(): SavedContents {
-    // Empty ones too: a server of format 1 must be able to load them, to reach the record that tells it to stop.
-    const packed = Object.fromEntries(PACKED.map((name) => [name, this[name].save()]));
-    return {
-      members: this.members.save(),
-      ...packed,
-      expiries: this.expiries.save(),
-      errors: this.errors.save(),
-      doomed: [...this.dropping],
-    } as SavedContents;
+    return { ...(this.plain ? SAVED_NO_EXTRAS : saveExtras(this)), members: this.members.save() };
   }
 
   private ownExtras(): void {
@@ -209,15 +206,12 @@ export class Contents extends Extras {
 
   /** The end of a delay is no fact, so in recovery a message may still carry one that had run out. */
   private delay(seq: number, dueMs: number | undefined): void {
-    if (dueMs === undefined) {
-      this.dueTimes.delete(seq);
-    } else {
-      this.dueTimes.set(seq, dueMs);
-      this.delays.push(dueMs, seq, 1);
-    }
+    if (dueMs === undefined) this.dueTimes.delete(seq);
+    else this.dueTimes.set(seq, dueMs);
   }
 
-  private dropSpentRuns(runs: RunHeap): void {
+  private dropSpentExpiries(): void {
+    const runs = this.expiries;
     if (runs.size === 0) return;
     const live = (first: number, count: number): boolean => this.members.next(first) < first + count;
     for (let left = 4096; left > 0 && runs.size > 0 && !live(runs.first, runs.count); left--) runs.pop();

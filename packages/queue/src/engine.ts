@@ -1,10 +1,10 @@
 import { Deadlines } from '@millrace/base';
 import type { SavedContents } from './contents.ts';
 import type { Leased } from './facts.ts';
+import type { Selector } from './filters/filter-group.ts';
 import type { Failure } from './leases/failure.ts';
 import { Grace } from './leases/grace.ts';
 import { LeaseOf } from './leases/lease.ts';
-import type { Selector } from './order/filter-group.ts';
 import { SuspectTurns } from './order/suspects.ts';
 import { Pace } from './pace/pace.ts';
 import { type Change, type Lease, type Loss, type Movement, Queue, type QueueHost, type Subscriber } from './queue.ts';
@@ -43,6 +43,11 @@ export class QueueEngine implements QueueHost, RoundHost {
   /** Whether another round has work to do. */
   get busy(): boolean {
     return this.awake.length > 0;
+  }
+
+  /** Whether a late round would slow a queue down, and not just make its deliveries larger. */
+  get isPressing(): boolean {
+    return this.awake.some(({ isBehind }) => isBehind);
   }
 
   createQueue(key: string, name: string, saved?: SavedContents): Queue {

@@ -1,8 +1,8 @@
 export type { Arrival, SavedContents, Traits } from './contents.ts';
 export { type Departure, QueueEngine } from './engine.ts';
 export type { Failed, Leased, MessageFact, QueueFact, Removed } from './facts.ts';
+export type { Selector } from './filters/filter-group.ts';
 export { type Client, type Outlet, SubscriberOf } from './leases/lease.ts';
-export type { Selector } from './order/filter-group.ts';
 export { SUSPECT_PHASE_MS } from './order/suspects.ts';
 export type { SavedPace } from './pace/pace.ts';
 export { RunHeap } from './packed/run-heap.ts';

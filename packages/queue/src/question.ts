@@ -1,4 +1,4 @@
-import type { Selector } from './order/filter-group.ts';
+import type { Selector } from './filters/filter-group.ts';
 
 /** What the engine must know of a message, which only its body can tell. The caller fills in the last two fields. */
 export interface Question {

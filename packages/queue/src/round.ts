@@ -1,5 +1,5 @@
 import { type Deadlines, Heap, type Ranges, SmallMap, withRange } from '@millrace/base';
-import { scan } from './order/scan.ts';
+import { scan } from './filters/scan.ts';
 import type { SuspectTurns } from './order/suspects.ts';
 import { NONE } from './packed/seq-set.ts';
 import { type Question, question } from './question.ts';
@@ -37,6 +37,8 @@ interface Share {
   readonly queue: Queue;
   /** The leases that it has begun. */
   readonly leases: SmallMap<Subscriber, Lease>;
+  /** How many messages it has delivered. */
+  count: number;
   /** What an at-most-once queue has sent. */
   sent: Ranges | undefined;
   /** What a queue with a rate has. */
@@ -72,10 +74,11 @@ export class Round {
       // Until it has caught up with the clock, a queue could deliver a message that has expired.
       if (isDue(queue, now)) host.wakeQueue(queue);
       else if (queue.gate.isOpen && queue.consumers.all.length > 0) {
-        const isFiltered = queue.availability.groups.length > 0;
-        if (isFiltered && (yield* scan(queue, ROUND_SCAN_UNITS / this.queues.length))) host.wakeQueue(queue);
+        const { filters } = queue.availability;
+        if (filters && (yield* scan(queue, filters, ROUND_SCAN_UNITS / this.queues.length))) host.wakeQueue(queue);
+        if (filters) queue.consumers.narrow(filters);
         if (queue.availability.holds.horizon !== NONE) yield* this.passBarrier(queue);
-        this.shares.push({ queue, leases: new SmallMap(), sent: undefined, metered: undefined, next: NONE });
+        this.shares.push({ queue, leases: new SmallMap(), count: 0, sent: undefined, metered: undefined, next: NONE });
       }
     }
     host.suspectTurns.review(this.queues, now.monotonicMs, false);
@@ -111,16 +114,17 @@ export class Round {
   /** Returns the new leases, to be started when their messages have left. */
   end(): Lease[] {
     const { host } = this;
-    for (const { queue, leases, sent, metered } of this.shares) {
-      const { groups, ready } = queue.availability;
+    for (const { queue, count, sent, metered } of this.shares) {
+      const { filters, ready } = queue.availability;
       if (metered) queue.report({ kind: 'metered', ranges: metered, atMs: this.now.wallMs });
       if (sent) queue.change({ kind: 'removed', reason: 'sent', ranges: sent });
       // Deliveries may have left a filter short of messages that it has looked at.
-      if (leases.size > 0 && groups.some(({ cursor }) => queue.contents.members.next(cursor) !== NONE)) {
+      if (count > 0 && filters?.cohorts.some(({ cursor }) => queue.contents.members.next(cursor) !== NONE)) {
         host.wakeQueue(queue);
       }
+      if (count > 0) queue.isBehind = ready.set.size >= count;
       if (ready.head === NONE && !ready.suspects) continue;
-      for (const { subscriber } of queue.consumers.all)
+      for (const { subscriber } of queue.consumers.candidates)
         if (subscriber.queues.size > 1) subscriber.backlogged.add(queue);
     }
     for (const queue of this.queues) setDeadlines(queue, host.deadlines);
@@ -155,6 +159,7 @@ export class Round {
     const { queue, next: seq } = share;
     const { contents } = queue;
     queue.consumers.passTurn();
+    share.count++;
     queue.totals.delivered++;
     let lease = share.leases.get(subscriber);
     if (!lease) {
@@ -174,16 +179,12 @@ export class Round {
 
   /** Sends the first barrier to every subscriber that wants it, once all before it is settled and they are ready. */
   private *passBarrier(queue: Queue): Generator<Question, void> {
-    const { holds, groups } = queue.availability;
+    const { holds, filters } = queue.availability;
     const seq = holds.horizon;
     if (seq !== queue.contents.members.first() || queue.leases.size > 0 || !queue.available.has(seq)) return;
     if (holds.hasOwn(seq)) return;
-    const asked = question(
-      queue.key,
-      seq,
-      groups.map(({ selector }) => selector),
-    );
-    if (groups.length > 0) yield asked;
+    const asked = question(queue.key, seq, filters?.selectors);
+    if (filters) yield asked;
     const wanting = queue.consumers.all.filter(({ group }) => !group || asked.matching.includes(group.selector));
     if (!wanting.every(({ subscriber }) => subscriber.outlet.ready)) return;
     for (const { subscriber } of wanting) {

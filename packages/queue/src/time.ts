@@ -7,7 +7,7 @@ import type { Now } from './rules.ts';
 /** When its next message expires or ends its delay, on the wall clock. It is 0 while it has messages to drop. */
 function wallDeadlineMs({ contents, gate }: Queue): number {
   if (gate.retired || gate.filling) return Number.POSITIVE_INFINITY;
-  return contents.dropping.size > 0 ? 0 : Math.min(contents.expiries.key, contents.delays.key);
+  return contents.dropping.size > 0 ? 0 : Math.min(contents.expiries.key, contents.dueTimes.earliestMs);
 }
 
 /** When its next lease ends, or a delivery leaves the window of a rate. */
@@ -63,13 +63,10 @@ function* expire(queue: Queue, now: Now, budget: number): Generator<Question, nu
 }
 
 function endDelays({ contents, availability }: Queue, now: Now, budget: number): number {
-  const { delays, dueTimes } = contents;
+  const { dueTimes } = contents;
   let spent = 0;
-  for (; spent < budget && delays.key <= now.wallMs; spent++) {
-    const seq = delays.first;
-    delays.shift();
-    // It may have gone, or have been delayed again.
-    if (!(dueTimes.get(seq)! <= now.wallMs)) continue;
+  for (; spent < budget && dueTimes.earliestMs <= now.wallMs; spent++) {
+    const seq = dueTimes.earliest;
     dueTimes.delete(seq);
     if (contents.isDue(seq)) availability.add(seq);
   }

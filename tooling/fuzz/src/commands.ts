@@ -29,7 +29,7 @@ function randomCommand(random: Random, known: Known): Command {
   const id = ++known.id;
   const topic = random.pick(['orders', 'work', 'dead', 'totals', 'other']);
   const sub = random.int(1, 4);
-  const filter = random.pick(['1 = 1', '/id > 2', randomExpression(random, 2)]);
+  const filter = random.pick(['1 = 1', '/id > 2', `/id = ${sub}`, randomExpression(random, 2)]);
   const bodies = Buffer.from(JSON.stringify({ id: random.int(1, 9), qty: random.pick([1, 'a', null, [2], 1e308]) }));
   const jobOptions = { keepResult: true, [random.pick(['replaceKey', 'sowKey'])]: 'k' };
   const options = [
@@ -58,6 +58,28 @@ function randomCommand(random: Random, known: Known): Command {
   return random.pick<Command>([
     { op: 'publish', id, floor: id, ...messages, topic: 'orders' },
     { op: 'publish', id, ...messages, delta: random.chance(0.5) },
+    {
+      op: 'publishMany',
+      id,
+      floor: id,
+      topics: [topic, random.pick(['orders', 'made'])],
+      counts: [1, 1],
+      sizes: [bodies.length, bodies.length],
+      bodies: Buffer.concat([bodies, bodies]),
+      options: [...options, ...options],
+      [random.pick(['delta', 'queuesOnly'])]: random.chance(0.3),
+    },
+    {
+      op: 'ackMany',
+      id,
+      queues: ['work', topic],
+      epoch: EPOCH,
+      ranges: [
+        [seq, 1],
+        [1, seq],
+      ],
+      patient: random.chance(0.5),
+    },
     { op: 'subscribe', id, sub, credit: 10_000, ...selection },
     { op: 'replace', id, sub, keepPosition: random.chance(0.5), ...selection },
     { op: 'unsubscribe', id, sub },
@@ -96,7 +118,9 @@ function randomCommand(random: Random, known: Known): Command {
     { op: 'status', id, search: 'o', sort: random.pick(QUEUE_SORTS), offset: 1, limit: 2, history: true },
     { op: 'trace', id, bookmark },
     { op: 'backup', id, start: random.chance(0.5) },
-    random.chance(0.1) ? { op: 'bye' } : { op: 'ping', receiving: random.chance(0.3), silent: random.chance(0.1) },
+    random.chance(0.1)
+      ? { op: 'bye' }
+      : { op: 'ping', receiving: random.chance(0.3), silent: random.chance(0.1), prompt: random.chance(0.5) },
   ]);
 }
 

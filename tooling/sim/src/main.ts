@@ -21,6 +21,9 @@ const options = new Command('npm run sim --')
 // A trace is often piped into a reader that stops early.
 process.stdout.on('error', () => process.exit(1));
 
+// Only a trace shows stacks, and the faults make many errors.
+if (!options.verbose) Error.stackTraceLimit = 0;
+
 const first = options.seed ?? options.from;
 const wanted = options.seed === undefined ? options.seeds : 1;
 const totals = new Map<string, number>();

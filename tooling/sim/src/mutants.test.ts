@@ -20,8 +20,8 @@ const MUTANTS = [
   {
     without: 'the sync of a commit',
     file: 'packages/journal/src/file-journal.ts',
-    target: 'await this.#file.sync();',
-    replacement: '',
+    target: 'await this.#file.sync();\n        for',
+    replacement: 'for',
     symptom: /lost:|ack undone|at-most-once repeated|stopped without cause: The journal is damaged/,
     seed: 1,
   },
@@ -48,6 +48,14 @@ const MUTANTS = [
     replacement: 'this.startSweep(request, undefined)',
     symptom: /removed without cause:/,
     seed: 72,
+  },
+  {
+    without: 'the publish ids in a checkpoint',
+    file: 'packages/broker/src/state/state.ts',
+    target: 'this.publishIds.save()',
+    replacement: '[]',
+    symptom: /id repeated:/,
+    seed: 1,
   },
   {
     without: 'a way past suspects',
@@ -140,8 +148,8 @@ const MUTANTS = [
   {
     without: 'the hold on a dependent in a checkpoint',
     file: 'packages/queue/src/contents.ts',
-    target: 'this[name].save()',
-    replacement: "name === 'awaiting' ? [] : this[name].save()",
+    target: 'extras[name].save()',
+    replacement: "name === 'awaiting' ? [] : extras[name].save()",
     symptom: /ran before its parts:/,
     seed: 8,
   },

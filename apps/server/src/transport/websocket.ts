@@ -13,6 +13,7 @@ import { refuseOrigin } from './origin.ts';
 import { peerOf } from './peer.ts';
 import { KEEP_ALIVE_MS } from './port.ts';
 import { refuseUpgrade } from './refuse-upgrade.ts';
+import { sendFrame } from './send-frame.ts';
 
 /** The preferred one comes first. A client that asks for none speaks STOMP, as `Stomp.over(socket)` does. */
 const SUBPROTOCOLS = [SUBPROTOCOL, 'v12.stomp', 'v11.stomp', 'v10.stomp', 'stomp', ''];
@@ -90,7 +91,9 @@ function accept(socket: ClientSocket, stream: Socket, service: Service, log: Log
   const wire: Wire = {
     ...peer,
     // Some STOMP clients read only text, which a binary body cannot be sent as.
-    send: (frame, onWritten) => socket.send(frame, { binary: !isStomp || !isUtf8(frame) }, onWritten),
+    send: isStomp
+      ? (frame, onWritten) => socket.send(frame, { binary: !isUtf8(frame) }, onWritten)
+      : (frame, onWritten) => sendFrame(socket, stream, frame, onWritten),
     pause: () => socket.pause(),
     resume: () => socket.resume(),
     close: () => socket.close(1000),

@@ -60,6 +60,7 @@ export class Access {
 
   /** False if nothing is granted. Like each method below, it throws `unavailable` if there is no answer for now. */
   decide(action: Action, type: MessageType, topic: string): Permit | false {
+    if (this === FULL_ACCESS) return undefined;
     const permit = this.permits[action].get(type, topic);
     if (permit === undefined) throw this.undecided(`${action} ${JSON.stringify(topic)}`);
     return permit === true ? undefined : permit;
@@ -105,7 +106,12 @@ export class Access {
   }
 }
 
-export const FULL_ACCESS = new Access({ user: '', isAdmin: () => true, decide: () => true, readsAll: () => true });
+export const FULL_ACCESS: Access = new Access({
+  user: '',
+  isAdmin: () => true,
+  decide: () => true,
+  readsAll: () => true,
+});
 
 /** A grant's filter added to the user's own. Each is a whole expression, so neither can reach out of its parentheses. */
 export function both(permit: Permit, own: Filter | undefined): Filter | undefined {
@@ -113,6 +119,7 @@ export function both(permit: Permit, own: Filter | undefined): Filter | undefine
   return {
     text: `(${permit.text}) AND (${own.text})`,
     usesClock: permit.usesClock || own.usesClock,
+    equalities: [...permit.equalities, ...own.equalities],
     matches: (subject, nowMs) => permit.matches(subject, nowMs) && own.matches(subject, nowMs),
   };
 }

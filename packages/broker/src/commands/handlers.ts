@@ -6,6 +6,7 @@ import { remove, runNow } from '../inspection/mend.ts';
 import type { Work } from '../loop/tasks.ts';
 import type { Needs } from '../parts.ts';
 import { publish } from '../publishing/publish.ts';
+import { publishMany } from '../publishing/publish-many.ts';
 import { parts, reportProgress } from '../results/job-commands.ts';
 import type { ScheduleNeeds } from '../schedules/schedule-commands.ts';
 import { schedule, schedules, unschedule } from '../schedules/schedule-commands.ts';
@@ -18,7 +19,7 @@ import { pause } from './pause.ts';
 import { purge } from './purge.ts';
 import { redrive } from './redrive.ts';
 import type { Dispatch, Requester } from './requester.ts';
-import { settle } from './settle.ts';
+import { ackMany, settle } from './settle.ts';
 import { status } from './status.ts';
 import { trace } from './trace.ts';
 import { undefine } from './undefine.ts';
@@ -39,8 +40,10 @@ type Handler<Op extends Request['op']> = (
  */
 const HANDLERS: { [Op in Request['op']]: Handler<Op> } = {
   publish,
+  publishMany,
   commit,
   ack: settle,
+  ackMany,
   cancel: settle,
   expire: settle,
   extend: settle,

@@ -1,10 +1,10 @@
 import { type MessageType, MillraceError } from '@millrace/base';
-import { compileFilter, type Filter } from '@millrace/expression';
+import type { Filter } from '@millrace/expression';
 import type { Delete, Settled } from '@millrace/protocol';
 import type { Row, Table } from '@millrace/sow';
 import { both } from '../access/access.ts';
 import type { Records } from '../definitions/topics.ts';
-import { withinLimits } from '../delivery/client-filter.ts';
+import { clientFilter } from '../delivery/client-filter.ts';
 import { sweep } from '../inspection/mend.ts';
 import { Survey } from '../inspection/survey.ts';
 import type { Work } from '../loop/tasks.ts';
@@ -23,16 +23,16 @@ export function purge(needs: PurgeNeeds, request: Delete, { caller }: Requester,
   const { type, access } = caller;
   const isAck = request.queuesOnly || needs.topics.isQueue(type, request.topic);
   const permit = access.require(isAck ? 'read' : 'write', type, request.topic);
-  const filter = both(
-    permit,
-    request.filter === undefined ? undefined : withinLimits(needs.limits, request.filter, compileFilter),
-  );
+  // Elsewhere a blank filter is none, and here that would take everything.
+  if (request.filter?.trim() === '')
+    throw new MillraceError('bad_expression', 'The filter is blank. The filter 1=1 matches every message.');
   if (isAck) {
     const survey = new Survey(needs, caller, { queue: request.topic, filter: request.filter });
     if (!request.keys) return sweep(survey, progress, (ranges) => survey.stored.queue.ack(caller, ranges, true).count);
     const message = `"${request.topic}" is a queue, whose messages have no keys. Give bookmarks or a filter.`;
     throw new MillraceError('bad_request', message);
   }
+  const filter = both(permit, clientFilter(needs.limits, request.filter));
   return deleteMatches(needs, () => requireRecords(needs, type, request.topic), request.keys, filter, progress);
 }
 

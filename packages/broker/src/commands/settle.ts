@@ -2,6 +2,7 @@ import type { Cause, Ranges } from '@millrace/base';
 import {
   type Ack,
   type Cancel,
+  type CommandOf,
   ERROR_LENGTH_MAX,
   type Expire,
   type Extend,
@@ -15,6 +16,8 @@ import { splitByGrant } from '../access/split-by-grant.ts';
 import type { Records } from '../definitions/topics.ts';
 import type { Needs } from '../parts.ts';
 import { type PublishNeeds, publishAll } from '../publishing/publish.ts';
+import { isRefusal } from '../refusal.ts';
+import type { Answer } from './answer.ts';
 import type { Requester } from './requester.ts';
 
 export type SettleNeeds = PublishNeeds & Needs<'log' | 'now'>;
@@ -44,6 +47,28 @@ export function settle(needs: SettleNeeds, request: Ack | Cancel | Expire | Exte
   if (ranges.length === 0) return reply({ count: 0, lost: request.ranges });
   const settled = settleLeased(needs, caller, queue, ranges, request);
   return forbidden.length > 0 ? { ...settled, lost: [...(settled.lost ?? []), ...forbidden] } : settled;
+}
+
+/** Acks in each queue in turn. A refusal costs only that queue's part. */
+export function ackMany(
+  needs: SettleNeeds,
+  { id, queues, epoch, ranges }: CommandOf<'ackMany'>,
+  from: Requester,
+): Answer {
+  const refused: Published['refused'] = [];
+  const lostIn: Settled['lostIn'] = [];
+  let count = 0;
+  for (const [index, queue] of queues.entries()) {
+    try {
+      const settled = settle(needs, { op: 'ack', id, queue, epoch, ranges: ranges[index]! }, from);
+      count += settled.count ?? 0;
+      if (settled.lost) lostIn.push({ index, lost: settled.lost });
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      refused.push({ index, code: error.code, message: error.message });
+    }
+  }
+  return { count, refused: refused[0] && refused, lostIn: lostIn[0] && lostIn };
 }
 
 function deleteRecords(

@@ -1,7 +1,7 @@
 import { MillraceError, rangesInclude } from '@millrace/base';
 import type { CommandOf, QueueTrace, Trace } from '@millrace/protocol';
 import type { Queue } from '@millrace/queue';
-import { readBookmark } from '../inspection/survey.ts';
+import { readBookmark, stateOf } from '../inspection/survey.ts';
 import type { Work } from '../loop/tasks.ts';
 import type { Needs } from '../parts.ts';
 import { type JournalRecord, readHistory } from '../state/records.ts';
@@ -101,20 +101,16 @@ function resolve(state: State, text: string): number {
   );
 }
 
-function standing(
-  { clock }: Needs<'clock'>,
-  { leases, contents, availability, gate }: Queue,
-  seq: number,
-): Partial<QueueTrace> {
-  const lease = leases.get(seq);
-  if (lease) {
-    const leftMs = lease.deadlineMs - clock.monotonicMs();
+function standing({ clock }: Needs<'clock'>, queue: Queue, seq: number): Partial<QueueTrace> {
+  const { leases, contents, availability, gate } = queue;
+  const state = stateOf(queue, seq);
+  if (state === 'leased') {
+    const { deadlineMs, holder } = leases.get(seq)!;
+    const leftMs = deadlineMs - clock.monotonicMs();
     const untilMs = Number.isFinite(leftMs) ? Math.round(clock.wallMs() + leftMs) : undefined;
-    return { state: 'leased', leasedTo: lease.holder.client.name, untilMs };
+    return { state, leasedTo: holder.client.name, untilMs };
   }
-  const untilMs = contents.dueTimes.get(seq);
-  if (untilMs !== undefined) return { state: 'delayed', untilMs };
-  if (availability.holds.has(seq)) return { state: 'blocked' };
+  if (state !== 'waiting') return { state, untilMs: contents.dueTimes.get(seq) };
   if (gate.paused) return { state: 'waiting', heldBy: 'pause' };
   if (availability.turns?.parked.has(contents.fairKeyOf(seq))) return { state: 'waiting', heldBy: 'key' };
   return { state: 'waiting', heldBy: gate.pace?.isThrottled ? 'rate' : undefined };

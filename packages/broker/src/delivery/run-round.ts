@@ -1,4 +1,4 @@
-import type { Filter } from '@millrace/expression';
+import { type Filter, FilterIndex } from '@millrace/expression';
 import type { Lease, Now, Question, Selector } from '@millrace/queue';
 import { tellLosses } from '../loop/step.ts';
 import { workUnits } from '../state/messages/run.ts';
@@ -9,6 +9,11 @@ import type { Channel } from './channel.ts';
 export interface FilterSelector extends Selector {
   readonly filter: Filter;
 }
+
+const INDEXED_FILTERS_MIN = 4;
+
+/** The engine asks with the same list for as long as a queue's filters stay the same. */
+const indexes = new WeakMap<readonly FilterSelector[], FilterIndex<FilterSelector>>();
 
 export function selectorOf(filter: Filter | undefined): FilterSelector | undefined {
   return filter && { key: filter.text, filter };
@@ -38,8 +43,19 @@ function answer({ store, queues }: State, question: Question, nowMs: number): vo
     if (settings.deadLetters.length === 0 && !queue.availability.watcher) return;
   }
   const run = store.get(seq);
-  question.cost = workUnits(run.sizeOf(seq)) + selectors.length / 16;
+  question.cost = workUnits(run.sizeOf(seq));
   if (selectors.length === 0) return;
   const subject = run.subject(seq);
-  question.matching = selectors.filter(({ filter }) => filter.matches(subject, nowMs));
+  const candidates = selectors.length < INDEXED_FILTERS_MIN ? selectors : indexOf(selectors).candidates(subject);
+  question.cost += candidates.length / 16;
+  question.matching = candidates.filter(({ filter }) => filter.matches(subject, nowMs));
+}
+
+function indexOf(selectors: readonly FilterSelector[]): FilterIndex<FilterSelector> {
+  let index = indexes.get(selectors);
+  if (!index) {
+    index = new FilterIndex(selectors);
+    indexes.set(selectors, index);
+  }
+  return index;
 }

@@ -11,7 +11,7 @@ import { rawPublish } from '../../../../apps/server/src/testing/raw-client.ts';
 import { Broker } from '../broker.ts';
 
 /** A broker on a real journal, whose next commit can be held back, with one link. */
-async function setUp(semantics, rules = {}) {
+async function setUp(semantics, rules = {}, hello = {}) {
   const data = mkdtempSync(join(tmpdir(), 'millrace-'));
   const settings = loadSettings({ queues: ['q'], data });
   Object.assign(settings.queues[0], { semantics, fairnessModel: 'round-robin', ...rules });
@@ -38,7 +38,7 @@ async function setUp(semantics, rules = {}) {
   };
   const listener = broker.connect(link);
   const send = (...commands) => listener.onFrame(Buffer.from(encodeFrame(commands)));
-  send({ op: 'hello', client: 'c', messageType: 'json' });
+  send({ op: 'hello', client: 'c', messageType: 'json', ...hello });
   ops.length = 0;
   const holdCommit = () =>
     new Promise((reached) => {
@@ -48,7 +48,7 @@ async function setUp(semantics, rules = {}) {
         return new Promise((resolve, reject) => reached({ proceed: () => resolve(commit()), reject }));
       };
     });
-  return { ops, time, journal, link, send, holdCommit, onFailure };
+  return { broker, ops, time, journal, link, send, holdCommit, onFailure };
 }
 
 const SUBSCRIBE = { op: 'subscribe', id: 9, sub: 1, topic: 'q', credit: 1000 };
@@ -169,5 +169,67 @@ describe('with a backlog of one, and a second message on disk', () => {
     time.ms += 5;
     await vi.waitFor(() => expect(ops).toEqual(['messages', 'ok']));
     expect(journal.durableEnd).toBeGreaterThan(durableEnd);
+  });
+});
+
+describe('for a client that prompts, the reply to a patient ack', () => {
+  async function parked() {
+    const fixture = await setUp('at-least-once', {}, { prompts: true });
+    const { ops, time, journal, send } = fixture;
+    send(rawPublish(1, 'q', ['1']), SUBSCRIBE);
+    await vi.waitFor(() => expect(ops).toContain('messages'));
+    const { durableEnd } = journal;
+    ops.length = 0;
+    send({ op: 'ack', id: 10, queue: 'q', epoch: 1, ranges: [1, 1], patient: true });
+    await vi.waitFor(() => {
+      time.ms += 5;
+      expect(journal.durableEnd).toBeGreaterThan(durableEnd);
+    });
+    expect(ops).toEqual([]);
+    return fixture;
+  }
+
+  test.each([
+    ['goes in front of the next event', ({ send }) => send(rawPublish(11, 'q', ['2'])), ['ok', 'ok', 'messages']],
+    ['is sent when the client prompts', ({ send }) => send({ op: 'ping', prompt: true }), ['ok', 'ping']],
+    ['is sent before a goodbye', ({ send }) => send({ op: 'bye' }), ['ok']],
+    ['is sent alone after 100 ms', ({ time }) => (time.ms += 100), ['ok']],
+  ])('%s', async (_, cause, expected) => {
+    const fixture = await parked();
+    cause(fixture);
+    await vi.waitFor(() => expect(fixture.ops).toEqual(expected));
+  });
+});
+
+describe('while a crowd of publishers keeps the server busy', () => {
+  /** Three turns in a row, with no time between them. Gives how many messages each round had sent by each sync. */
+  async function deliveredBySync(maxBacklog) {
+    const { broker, send, holdCommit } = await setUp('at-least-once');
+    const { totals } = broker.state.queues.named('json', 'q')[0].queue;
+    const link = { address: 'crowd', send() {}, pause() {}, resume() {}, close() {}, destroy() {} };
+    const crowd = Array.from({ length: 8 }, () => broker.attach(link));
+    for (const [n, each] of crowd.entries()) each.onCommands([{ op: 'hello', client: `p${n}`, messageType: 'json' }]);
+    send({ ...SUBSCRIBE, maxBacklog, credit: 100_000 });
+    const counts = [];
+    let held = null;
+    for (const id of [1, 2, 3]) {
+      const holding = holdCommit();
+      for (const each of crowd) each.onCommands([rawPublish(id, 'q', ['1'])]);
+      if (id > 1) send({ op: 'ack', id: 10 + id, queue: 'q', epoch: 1, ranges: [id - 1, 1] });
+      held?.proceed();
+      held = await holding;
+      counts.push(totals.delivered);
+    }
+    held.proceed();
+    await vi.waitFor(() => expect(totals.delivered).toBe(Math.min(24, maxBacklog + 2)));
+    return counts;
+  }
+
+  test('deliveries gather, and go out when a turn has no crowd, with no timer', async () => {
+    expect(await deliveredBySync(100)).toEqual([8, 8, 8]);
+  });
+
+  test('a consumer that has fallen behind is not kept waiting', async () => {
+    expect(await deliveredBySync(1)).toEqual([1, 2, 3]);
   });
 });

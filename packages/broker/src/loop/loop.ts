@@ -14,12 +14,19 @@ const TICK_MS_MAX = 1000;
 const AHEAD_MS_MAX = 250;
 /** How long an ack that nobody waits for may wait to share another change's sync. */
 const UNAWAITED_MS_MAX = 5;
+/** While turns with at least this many publishers follow one another, a round may wait to fill its deliveries better. */
+const CROWD = 8;
+const ROUND_GAP_MS_MAX = 4;
+
+const ALONE_SLICE_UNITS = 2048;
 
 type LoopNeeds = Needs<'clock' | 'state' | 'tasks' | 'tables' | 'openChannels' | 'now' | 'endStep'>;
 
 interface LoopListener {
   /** More of the state is on disk. */
   synced(): void;
+  /** Long work has begun or ended, during which no client is heard. */
+  deaf(isDeaf: boolean): void;
   /** The loop has stopped for good, and what it held back will never be sent. */
   failed(error: unknown): void;
 }
@@ -30,16 +37,19 @@ interface LoopListener {
  * goes out without waiting for the ack that made room for it, unless that ack also decides the order.
  */
 export class Loop {
+  /** While long work runs alone: a promise of its end. */
+  alone: Promise<void> | undefined;
   private readonly needs: LoopNeeds;
   private readonly checkpointer: Checkpointer;
   private readonly listener: LoopListener;
-  private readonly outboxes = new Set<Outbox>();
+  private outboxes: Outbox[] = [];
   private idleWaiters: (() => void)[] = [];
-  /** While a reload runs: the work that waits for it. */
+  /** Meanwhile: the work that waits for it. */
   private postponed: (() => void)[] | undefined;
   /** Those that start when the next commit ends. */
   private leases: Lease[] = [];
   private aheadUntilMs = 0;
+  private roundAtMs = Number.NEGATIVE_INFINITY;
   private syncByMs: number | undefined;
   private wanted = false;
   /** It is also set until `start`, so that no turn comes before that. */
@@ -61,45 +71,57 @@ export class Loop {
     this.needs.state.writer.seal();
     await this.needs.state.journal.commit();
     this.scheduled = false;
+    this.needs.tables.updates.maySlice = true;
   }
 
   /** Runs work that changes the state, and takes a turn soon. An exception means a broken invariant. */
   act(work: () => void): void {
-    if (this.postponed) return void this.postponed.push(work);
+    if (this.mustWait()) return void this.postponed!.push(work);
     this.guard(work);
     this.guard(this.needs.endStep);
+    this.mustWait();
     this.request();
   }
 
-  get exclusive(): boolean {
+  /** Whether commands and turns must wait for long work. Views that have fallen behind become such work here. */
+  mustWait(): boolean {
+    const { updates } = this.needs.tables;
+    if (updates.isBehind && !this.postponed) void this.runAlone(updates.catchUp());
     return this.postponed !== undefined;
   }
 
-  /** Runs long work in slices, with no command and no turn in between. Heartbeats go on. */
+  /** Runs long work in slices, with no command and no turn in between. Heartbeats go on. Wait for `alone` to end first. */
   runAlone(work: Work<void>): Promise<void> {
+    const { tables, clock, endStep } = this.needs;
     const postponed: (() => void)[] = [];
     this.postponed = postponed;
-    return new Promise((resolve) => {
-      const job = new Job(work, (error) => {
-        if (error) throw error;
-        this.postponed = undefined;
-        for (const waiting of postponed) this.act(waiting);
-        this.request();
-      });
+    this.listener.deaf(true);
+    tables.updates.maySlice = false;
+    const job = new Job(work, (error) => {
+      if (error) throw error;
+      endStep();
+      tables.updates.maySlice = true;
+      this.listener.deaf(false);
+      this.postponed = this.alone = undefined;
+      for (const waiting of postponed) this.act(waiting);
+      this.request();
+    });
+    this.alone = new Promise((resolve) => {
       const step = (): void => {
         let unfinished = false;
         this.guard(() => {
-          unfinished = job.step(2048);
+          unfinished = job.step(ALONE_SLICE_UNITS);
         });
-        if (unfinished) this.needs.clock.defer(step);
+        if (unfinished) clock.defer(step);
         else resolve();
       };
-      step();
+      clock.defer(step);
     });
+    return this.alone;
   }
 
   hasOutput(outbox: Outbox): void {
-    this.outboxes.add(outbox);
+    this.outboxes.push(outbox);
   }
 
   request(): void {
@@ -120,29 +142,35 @@ export class Loop {
   private turn(): void {
     const { state, tasks, tables } = this.needs;
     this.scheduled = false;
-    if (this.postponed) return;
+    if (this.mustWait()) return;
     const now = this.needs.now();
     if (this.committing) {
-      if (!this.draining && state.engine.busy && this.mayRunAhead(now)) this.deliver(now);
-      return;
+      if (!this.draining && state.engine.busy && this.mayRunAhead(now)) this.deliver(now, this.mayPutOffRound(now));
+      return void this.mustWait();
     }
     this.wanted = false;
     if (!this.draining) {
       state.publishIds.forgetOld(now.wallMs);
       if (tables.expire(now.wallMs)) this.wanted = true;
-      tasks.run(this.needs.endStep);
+      if (!this.mustWait()) tasks.run(this.endTask);
     }
-    this.deliver(now);
+    if (!this.mustWait()) this.deliver(now, this.mayPutOffRound(now));
+    if (this.mustWait()) return;
     const waitMs = this.syncDelayMs(now);
     if (waitMs === 0) return void this.commit(now);
     this.tickWithin(waitMs, now.monotonicMs);
     if (this.wanted || state.engine.busy || tasks.busy) this.request();
   }
 
+  private readonly endTask = (): boolean => {
+    this.needs.endStep();
+    return !this.mustWait();
+  };
+
   /** How long the commit may be put off. */
   private syncDelayMs(now: Now): number {
     const { state } = this.needs;
-    if (this.draining || this.outboxes.size === 0 || state.nextSeq > state.durableSeq || !this.mayRunAhead(now))
+    if (this.draining || this.outboxes.length === 0 || state.nextSeq > state.durableSeq || !this.mayRunAhead(now))
       return 0;
     for (const outbox of this.outboxes) if (!outbox.isUnawaited) return 0;
     this.syncByMs ??= now.monotonicMs + UNAWAITED_MS_MAX;
@@ -153,14 +181,25 @@ export class Loop {
     return monotonicMs < this.aheadUntilMs && !this.needs.state.writer.holdsDeliveries;
   }
 
-  private deliver(now: Now): void {
+  /**
+   * Each delivery costs a write, an ack and a read, however few messages it has. A turn that puts off the round has
+   * messages to sync, and another turn follows at once, so no timer is waited for.
+   */
+  private mayPutOffRound({ monotonicMs }: Now): boolean {
+    const { engine, nextSeq, durableSeq } = this.needs.state;
+    const isCrowded = this.outboxes.length >= CROWD && nextSeq - durableSeq >= CROWD;
+    return isCrowded && !engine.isPressing && monotonicMs - this.roundAtMs < ROUND_GAP_MS_MAX;
+  }
+
+  private deliver(now: Now, withoutRound: boolean): void {
     const { state, openChannels, endStep } = this.needs;
-    if (!this.draining && (state.engine.busy || state.engine.deadlines.nextInMs(now) <= 0)) {
+    if (!this.draining && !withoutRound && (state.engine.busy || state.engine.deadlines.nextInMs(now) <= 0)) {
+      this.roundAtMs = now.monotonicMs;
       for (const lease of runRound(state, now)) this.leases.push(lease);
     }
     endStep();
     for (const channel of openChannels) channel.flush();
-    openChannels.clear();
+    if (openChannels.size > 0) openChannels.clear();
     if (this.mayRunAhead(now)) for (const outbox of this.outboxes) outbox.sendAhead(state.durableSeq);
   }
 
@@ -169,9 +208,10 @@ export class Loop {
     const { leases } = this;
     const { nextSeq } = state;
     // A consumer's wait is part of a message's latency, and a publisher's is not.
-    const outboxes = [...this.outboxes].sort((a, b) => Number(b.hasDeliveries) - Number(a.hasDeliveries));
-    const sends = outboxes.map((outbox) => outbox.take());
-    this.outboxes.clear();
+    const sends: (() => void)[] = [];
+    const replies: (() => void)[] = [];
+    for (const outbox of this.outboxes) (outbox.hasDeliveries ? sends : replies).push(outbox.take());
+    this.outboxes = [];
     this.leases = [];
     this.syncByMs = undefined;
 
@@ -180,6 +220,7 @@ export class Loop {
     const speak = (): void => {
       state.durableSeq = nextSeq;
       for (const send of sends) send();
+      for (const send of replies) send();
       void saveCheckpoint?.();
       this.endTurn(leases);
     };
@@ -235,6 +276,7 @@ export class Loop {
 
   private stop(): void {
     this.stopped = true;
+    this.alone = undefined;
     this.cancelTick?.();
     for (const resolve of this.idleWaiters.splice(0)) resolve();
   }

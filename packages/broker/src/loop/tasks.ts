@@ -33,8 +33,8 @@ export class Tasks {
     if (task.step(STEP_UNITS_MIN)) this.wake(task);
   }
 
-  /** `afterEach` is called between steps. */
-  run(afterEach: () => void): void {
+  /** `afterEach` is called between steps, and gives false to have the rest wait. */
+  run(afterEach: () => boolean): void {
     if (this.awake.size === 0) return;
     const budget = Math.max(STEP_UNITS_MIN, Math.floor(TURN_UNITS / this.awake.size));
     let left = TURN_UNITS;
@@ -42,8 +42,9 @@ export class Tasks {
       if (left <= 0) break;
       if (!this.awake.delete(task)) continue;
       const unfinished = task.step(budget);
-      afterEach();
+      const goesOn = afterEach();
       if (unfinished) this.awake.add(task);
+      if (!goesOn) return;
       left -= unfinished ? budget : STEP_UNITS_MIN / 8;
     }
   }

@@ -1,4 +1,4 @@
-import { MillraceError } from '@millrace/base';
+import { MillraceError, nameLimit } from '@millrace/base';
 import type { MessageOptions, Messages, Publish, Published } from '@millrace/protocol';
 import type { Permit } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
@@ -93,6 +93,7 @@ function requireWrite({ topics }: PublishNeeds, caller: Caller, { topic, queuesO
 
 function checkStorage(needs: PublishNeeds, caller: Caller, messages: Messages): void {
   const { stored, view, sow, name, target } = needs.topics.get(caller.type, messages.topic);
+  if (stored && messages.options) checkIdRoom(needs, messages.options);
   if (stored) return void needs.checkRoom(weigh(messages));
   const isUnheard = messages.mustReach && !sow && needs.listeners.find(caller.type, target).length === 0;
   if (view || !(isUnheard || caller.requireJournaled)) return;
@@ -106,6 +107,21 @@ function checkStorage(needs: PublishNeeds, caller: Caller, messages: Messages): 
     'not_journaled',
     `${JSON.stringify(name)} is neither a queue nor a journaled topic, so the message would not be stored, and this ` +
       `client requires that.${hint}`,
+  );
+}
+
+/** To forget an id early would let its repeat through. One request may pass the limit, so that it is stored whole. */
+function checkIdRoom(
+  { state: { publishIds }, limits, clock }: PublishNeeds,
+  options: NonNullable<Messages['options']>,
+): void {
+  if (publishIds.size < limits.publishIds || options.every((each) => each?.id === undefined)) return;
+  publishIds.forgetOld(clock.wallMs());
+  if (publishIds.size < limits.publishIds) return;
+  throw new MillraceError(
+    'limit_exceeded',
+    `The publish ids of the last ${publishIds.windowMs} ms are at ${nameLimit(limits, 'publishIds')}. Try again later, ` +
+      'raise that limit, or shorten <DuplicateWindow>.',
   );
 }
 

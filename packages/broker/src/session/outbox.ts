@@ -1,3 +1,4 @@
+import type { Clock } from '@millrace/base';
 import type { EventLink, ServerEvent } from '@millrace/protocol';
 
 /** Past this many unwritten bytes, subscriptions wait. */
@@ -5,6 +6,9 @@ const CONGESTED_BYTES = 8 * 1024 * 1024;
 /** A frame is closed at about this size, so that the client can start on it while the next is on its way. */
 const FRAME_BYTES = 256 * 1024;
 const EVENT_BYTES = 64;
+/** How long the reply to an ack that nobody waits for may wait to share a frame with some other event. */
+const PARKED_MS_MAX = 100;
+const PARKED_EVENTS_MAX = 256;
 
 interface Entry {
   event: ServerEvent;
@@ -19,7 +23,10 @@ interface Entry {
 export class Outbox {
   /** Added here, and not yet written to the network. */
   unwrittenBytes = 0;
+  /** The client will say when it comes to wait for a reply, so those that it does not wait for may be put off. */
+  isPrompted = false;
   private readonly link: EventLink;
+  private readonly clock: Clock;
   private readonly onFirst: () => void;
   private readonly onDrain: () => void;
   private entries: Entry[] = [];
@@ -28,10 +35,17 @@ export class Outbox {
   /** Something that no delivery may pass has been taken, and not yet sent. */
   private blocked = false;
   private closing = false;
+  /** `onFirst` has been called since the last `take`. */
+  private isListed = false;
+  /** Replies whose changes are on disk. They go in front of the next event. */
+  private parked: ServerEvent[] = [];
+  private parkedAtMs = 0;
+  private cancelUnpark: (() => void) | undefined;
 
   /** `onFirst` is called when there is something to take, and `onDrain` when congestion has ended. */
-  constructor(link: EventLink, onFirst: () => void, onDrain: () => void) {
+  constructor(link: EventLink, clock: Clock, onFirst: () => void, onDrain: () => void) {
     this.link = link;
+    this.clock = clock;
     this.onFirst = onFirst;
     this.onDrain = onDrain;
   }
@@ -72,23 +86,26 @@ export class Outbox {
   end(): void {
     if (this.closing) return;
     this.closing = true;
-    this.onFirst();
+    this.list();
   }
 
   /** Only for an event that says nothing about the state. */
   sendNow(event: ServerEvent): void {
-    this.link.send([event], () => {});
+    this.write([event], 0);
   }
 
   /** Sends the foremost deliveries whose messages all come before `durableSeq`. */
   sendAhead(durableSeq: number): void {
     if (this.blocked || this.deliveries === 0) return;
-    const { entries } = this;
-    const end = entries.findIndex(({ kind, seqMax }) => kind === 'fixed' || seqMax >= durableSeq);
-    const isAhead = ({ kind }: Entry, index: number): boolean => kind === 'delivery' && (end < 0 || index < end);
-    const ahead = entries.filter(isAhead);
-    if (ahead.length === 0) return;
-    this.entries = entries.filter((entry, index) => !isAhead(entry, index));
+    const ahead: Entry[] = [];
+    const behind: Entry[] = [];
+    let isStopped = false;
+    for (const entry of this.entries) {
+      isStopped ||= entry.kind === 'fixed' || entry.seqMax >= durableSeq;
+      if (isStopped && ahead.length === 0) return;
+      (entry.kind === 'delivery' && !isStopped ? ahead : behind).push(entry);
+    }
+    this.entries = behind;
     this.deliveries -= ahead.length;
     this.send(ahead);
   }
@@ -96,19 +113,49 @@ export class Outbox {
   /** Takes what has been added, and gives a function that sends it. */
   take(): () => void {
     const { entries, closing } = this;
+    const mayPark = this.isPrompted && this.isUnawaited;
     this.entries = [];
     this.deliveries = this.unawaitedReplies = 0;
+    this.isListed = false;
     this.blocked = entries.some(({ kind }) => kind !== 'overtakable');
     return () => {
       this.blocked = false;
-      this.send(entries);
-      if (closing) this.link.close();
+      if (mayPark && !this.congested && this.parked.length < PARKED_EVENTS_MAX) this.park(entries);
+      else this.send(entries);
+      if (!closing) return;
+      this.unpark();
+      this.cancelUnpark?.();
+      this.link.close();
     };
+  }
+
+  private list(): void {
+    if (!this.isListed) this.onFirst();
+    this.isListed = true;
+  }
+
+  private park(entries: readonly Entry[]): void {
+    if (entries.length === 0) return;
+    if (this.parked.length === 0) this.parkedAtMs = this.clock.monotonicMs();
+    for (const { event } of entries) this.parked.push(event);
+    this.release(entries.length * EVENT_BYTES);
+    this.cancelUnpark ??= this.clock.after(PARKED_MS_MAX, this.unparkIfDue);
+  }
+
+  /** The timer is left to run when the replies leave, since most do, and setting one costs more than looking again. */
+  private readonly unparkIfDue = (): void => {
+    const leftMs = this.parked.length === 0 ? 0 : this.parkedAtMs + PARKED_MS_MAX - this.clock.monotonicMs();
+    this.cancelUnpark = leftMs >= 1 ? this.clock.after(leftMs, this.unparkIfDue) : undefined;
+    if (!this.cancelUnpark) this.unpark();
+  };
+
+  private unpark(): void {
+    if (this.parked.length > 0) this.write([], 0);
   }
 
   private push(entry: Entry): void {
     if (this.closing) return;
-    if (this.entries.length === 0) this.onFirst();
+    this.list();
     if (entry.kind === 'delivery') this.deliveries++;
     this.entries.push(entry);
     this.unwrittenBytes += entry.bytes;
@@ -128,10 +175,14 @@ export class Outbox {
   }
 
   private write(events: ServerEvent[], bytes: number): void {
-    this.link.send(events, () => {
-      const wasCongested = this.congested;
-      this.unwrittenBytes -= bytes;
-      if (wasCongested && !this.congested) this.onDrain();
-    });
+    const { parked } = this;
+    if (parked.length > 0) this.parked = [];
+    this.link.send(parked.length > 0 ? parked.concat(events) : events, () => this.release(bytes));
+  }
+
+  private release(bytes: number): void {
+    const wasCongested = this.congested;
+    this.unwrittenBytes -= bytes;
+    if (wasCongested && !this.congested) this.onDrain();
   }
 }

@@ -18,6 +18,7 @@ import type { Outbox } from './outbox.ts';
 /** These go through many messages in slices, and a resend goes on where the first stopped. */
 const SWEEPS = new Set<Request['op']>(['delete', 'redrive', 'remove', 'runNow']);
 const READS = new Set<Request['op']>(['trace', 'status', 'list', 'groups']);
+const isPublish = ({ op }: Request): boolean => op === 'publish' || op === 'publishMany';
 const isSweep = ({ op }: Request): boolean => SWEEPS.has(op);
 
 export type RequestNeeds = AwaiterNeeds & Needs<'tasks' | 'applyEffects'> & { dispatch: Dispatch };
@@ -80,11 +81,10 @@ export class Requests implements Requester {
     // What the request has cost other leases is told before its reply.
     this.needs.applyEffects();
     const reply: Ok = Object.assign({ op: 'ok' as const, id: request.id }, answer);
-    if (request.op === 'publish') this.outbox.addOvertakable(reply, false);
-    else if (request.op === 'ack') this.outbox.addOvertakable(reply, request.patient === true);
-    else this.outbox.add(reply, bulkOf(reply));
-    // A definition that changed nothing writes nothing, so every worker may send it as it starts.
-    if (reply.count !== 0 || (request.op !== 'define' && request.op !== 'schedule')) this.keepReceipt(request, reply);
+    if (isPublish(request)) this.outbox.addOvertakable(reply, false);
+    else if (request.op !== 'ack' && request.op !== 'ackMany') this.outbox.add(reply, bulkOf(reply));
+    else this.outbox.addOvertakable(reply, request.patient === true && !(reply.lost ?? reply.lostIn ?? reply.refused));
+    if (needsReceipt(request, reply)) this.keepReceipt(request, reply);
   }
 
   /** Throws for a resend that must not be carried out, though it has no receipt. */
@@ -98,8 +98,8 @@ export class Requests implements Requester {
     }
     // A refusal leaves no receipt. If it was lost, carrying out the resend now would put it after later publishes.
     if (!earlier && this.keepsItsPlace(request) && receipts.isOvertaken(this.caller.id, request.id)) {
-      const why = request.op === 'publish' ? ', most likely for lack of room' : '';
-      const message = `This ${request.op} was refused before a connection was lost${why}. Send it again.`;
+      const why = isPublish(request) ? ', most likely for lack of room' : '';
+      const message = `This ${isPublish(request) ? 'publish' : request.op} was refused before a connection was lost${why}. Send it again.`;
       throw new MillraceError('overtaken', message);
     }
     return earlier;
@@ -118,7 +118,8 @@ export class Requests implements Requester {
   /** Whether the request would do something else if it were carried out after the client's later publishes. */
   private keepsItsPlace(request: Request): boolean {
     if (request.op === 'publish') return this.needs.topics.get(this.caller.type, request.topic).stored;
-    return isSweep(request);
+    if (request.op !== 'publishMany') return isSweep(request);
+    return request.topics.some((topic) => this.needs.topics.get(this.caller.type, topic).stored);
   }
 
   /** Each slice that changes something is journaled with the progress so far. */
@@ -158,6 +159,13 @@ export class Requests implements Requester {
     this.jobs.set(job, request);
     this.needs.tasks.start(job);
   }
+}
+
+function needsReceipt(request: Request, { count, refused }: Ok): boolean {
+  // Like any refusal it writes nothing, so a full disk stays no fuller for it.
+  if (request.op === 'publishMany') return refused?.length !== request.sizes.length;
+  // A definition that changed nothing writes nothing, so every worker may send it as it starts.
+  return count !== 0 || (request.op !== 'define' && request.op !== 'schedule');
 }
 
 /** The size of a reply that carries data. */

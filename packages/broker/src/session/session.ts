@@ -30,6 +30,8 @@ export interface SessionHost {
   readonly logons: Logons;
   /** Runs work that changes the state, and has the broker take a turn afterwards. */
   act(work: () => void): void;
+  /** Whether the last step has left work that must be done before the next. `act` waits for it. */
+  mustWait(): boolean;
   hasOutput(outbox: Outbox): void;
   greeted(session: Session): void;
   ended(session: Session): void;
@@ -60,6 +62,7 @@ export class Session {
     this.link = link;
     this.outbox = new Outbox(
       link,
+      needs.clock,
       () => host.hasOutput(this.outbox),
       () =>
         host.act(() => {
@@ -95,8 +98,10 @@ export class Session {
   }
 
   private carryOutAll(entries: readonly FrameEntry[]): void {
-    for (const entry of entries) {
+    for (let index = 0; index < entries.length; index++) {
+      const entry = entries[index]!;
       if (this.over) return;
+      if (index > 0 && this.host.mustWait()) return void this.host.act(() => this.carryOutAll(entries.slice(index)));
       if (this.early) this.early.push(entry);
       else this.carryOut(entry);
       this.needs.endStep();
@@ -132,7 +137,8 @@ export class Session {
     if (!this.hasGateway) this.link.destroy();
   }
 
-  private hearPing({ receiving, silent }: Ping): void {
+  private hearPing({ receiving, silent, prompt }: Ping): void {
+    if (prompt) this.outbox.addOvertakable({ op: 'ping' }, false);
     if (receiving) this.heartbeat.occupied();
     if (!silent) return;
     this.hasGateway = true;
@@ -231,6 +237,7 @@ export class Session {
       unheardMs: () => heartbeat.unheardMs,
     };
     this.caller = caller;
+    outbox.isPrompted = hello.prompts === true;
     const subscriptions = new Subscriptions(needs, caller, outbox, (bytes) => this.hold(bytes));
     this.requests = new Requests(needs, caller, outbox, subscriptions);
     this.heartbeat.start(heartbeatMs);

@@ -196,6 +196,8 @@ export type CarriedRecord = Omit<MessagesRecord, 'kind'> & { kind: 'carried' };
 /** The whole state, written before retention removes records that it rests on. It is alone in its batch. */
 export interface SnapshotRecord {
   kind: 'snapshot';
+  /** The state is that of all batches before this position. Format 1 has none, and means the record's own. */
+  position?: number;
   /** A `SavedState`. */
   state: unknown;
 }

@@ -4,9 +4,10 @@ import type { Batch, Journal } from '@millrace/journal';
 import { type Now, type Queue, QueueEngine, type Removed, type SavedSeqMap } from '@millrace/queue';
 import type { SavedFlows } from './jobs/flows.ts';
 import { Jobs } from './jobs/jobs.ts';
+import type { SavedDigests } from './messages/digest-log.ts';
 import { Epochs, type SavedEpochs } from './messages/epochs.ts';
 import { MessageStore } from './messages/message-store.ts';
-import { PublishIds, type SavedPublishIds } from './messages/publish-ids.ts';
+import { PublishIds } from './messages/publish-ids.ts';
 import type { SavedQueue } from './queues/stored-queue.ts';
 import { type SavedDeletions, StoredQueues } from './queues/stored-queues.ts';
 import { Receipts, type SavedReceipts } from './receipts.ts';
@@ -36,7 +37,9 @@ export interface StateOptions {
 export interface SavedState {
   epochs: SavedEpochs;
   receipts: SavedReceipts;
-  publishIds: SavedPublishIds;
+  /** Format 1 has its ids here in full, as pages of MessagePack. Its server needs the field, so it stays, empty. */
+  publishIds: Uint8Array[];
+  idDigests?: SavedDigests;
   queues: SavedQueue[];
   deleted: SavedDeletions;
   topics: SavedTopic[];
@@ -97,7 +100,7 @@ export class State {
     this.store = new MessageStore(journal, saved?.carried);
     this.engine = new QueueEngine(`${epoch.toString(36)}.`);
     this.epochs = new Epochs(saved?.epochs);
-    this.publishIds = new PublishIds(duplicateWindowMs, saved?.publishIds);
+    this.publishIds = new PublishIds(duplicateWindowMs, saved?.idDigests);
     this.receipts = new Receipts(saved?.receipts);
     this.schedules = new StoredSchedules(saved?.schedules);
     this.queues = new StoredQueues(this.catalog, this.engine, this.store, now, saved?.deleted ?? []);
@@ -225,7 +228,8 @@ export class State {
     return {
       epochs: this.epochs.save(),
       receipts: this.receipts.save(),
-      publishIds: this.publishIds.save(),
+      publishIds: [],
+      idDigests: this.publishIds.save(),
       carried: this.store.carried.save(),
       queues: Array.from(this.queues.values(), (stored) => stored.save()),
       deleted: this.queues.saveDeletions(),

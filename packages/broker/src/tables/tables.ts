@@ -12,6 +12,7 @@ import type { State } from '../state/state.ts';
 import type { StoredTopic } from '../state/stored-topic.ts';
 import { LiveView } from './live-view.ts';
 import { QueueTable } from './queue-table.ts';
+import { ViewUpdates } from './view-updates.ts';
 
 const EXPIRIES_PER_TURN = 1024;
 
@@ -31,14 +32,15 @@ interface ConfiguredView {
 
 /** All that can be read as a table: SOW topics, queues and views. Views are never stored, but computed at each start. */
 export class Tables {
+  readonly updates: ViewUpdates;
   private readonly needs: TablesNeeds;
   private views = new Map<string, ConfiguredView>();
   private sowTopics: readonly StoredTopic[] = [];
   private readonly queues = new WeakMap<Queue, QueueTable>();
-  private readonly dirty = new Set<LiveView>();
 
   constructor(needs: TablesNeeds) {
     this.needs = needs;
+    this.updates = new ViewUpdates(needs.clock, () => this.passOnMovements());
   }
 
   /** Computes the views that are new or have changed. The others go on as they are, and so do their readers. */
@@ -81,18 +83,12 @@ export class Tables {
 
   /** Joins a subscription's own view to its source. The caller loads it, and stops it. */
   aggregate(view: View, source: Table): LiveView {
-    return new LiveView(view, [source], Number.MAX_SAFE_INTEGER, this.dirty);
+    return new LiveView(view, [source], Number.MAX_SAFE_INTEGER, this.updates);
   }
 
   /** Has the views take in what has changed, and announce it. */
   flush(): void {
-    for (this.passOnMovements(); this.dirty.size > 0; this.passOnMovements()) {
-      const batch = [...this.dirty].sort((a, b) => a.rank - b.rank);
-      for (const live of batch) {
-        if (live.rank > batch[0]!.rank) break;
-        if (this.dirty.delete(live)) live.view.flush(this.needs.clock.wallMs());
-      }
-    }
+    this.updates.flush();
   }
 
   /** Returns how many there were. */
@@ -138,7 +134,7 @@ export class Tables {
     const view = new View({ ...settings, sources: settings.sources.map(({ name }) => name) });
     for (const source of sources) if (source instanceof QueueTable) yield* source.stored.whole();
     this.passOnMovements();
-    const live = new LiveView(view, sources, 0, this.dirty);
+    const live = new LiveView(view, sources, 0, this.updates);
     yield* live.load(() => this.needs.clock.wallMs());
     view.listen(({ after }) => after && this.publishUpdate(view, after));
     return live;

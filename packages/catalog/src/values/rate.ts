@@ -10,7 +10,7 @@ export interface Rate {
 }
 
 /** Each delivery in the window is remembered. */
-export const RATE_LIMIT_MAX = 1_000_000;
+const RATE_LIMIT_MAX = 1_000_000;
 
 function readLimit(text: string): number {
   return inField('limit', () => countUpTo(RATE_LIMIT_MAX)(text));

@@ -68,7 +68,15 @@ export class Link {
     this.#addresses = addresses;
     this.#credentials = settings.credentials;
     this.#listener = listener;
-    this.#hello = { op: 'hello', client: drawIdentity(platform), name, messageType, heartbeatMs, reclaims: true };
+    this.#hello = {
+      op: 'hello',
+      client: drawIdentity(platform),
+      name,
+      messageType,
+      heartbeatMs,
+      reclaims: true,
+      prompts: true,
+    };
     if (settings.requireJournaled) this.#hello.requireJournaled = true;
     if (platform.seesOnlyWholeFrames) this.#hello.parts = true;
     // An address that never answers must leave time for the others.

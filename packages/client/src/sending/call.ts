@@ -11,6 +11,8 @@ export interface Call {
   readonly kind: 'write' | 'setup' | 'connection';
   /** No less than the size of the encoded request. */
   readonly bytes: number;
+  /** The server may put off its reply, until it is prompted. */
+  readonly isPatient?: boolean;
   /** Called for each sending, with the same arguments. */
   request(id: number, floor: number): Request;
   /** Called before `resolve` if the reply refuses some of the messages. Gives the error for a `flush` to report. */

@@ -2,7 +2,6 @@ import { Chain, type Clock, FRAME_BYTES_MAX, MESSAGE_BYTES_MAX, MillraceError } 
 import type { Command, Ok, Refusal, Welcome } from '@millrace/protocol';
 import type { Link } from '../connection/link.ts';
 import { Fifo } from '../fifo.ts';
-import { ignore } from '../waiting.ts';
 import type { Warnings } from '../warnings.ts';
 import type { Call } from './call.ts';
 import { OutageClock } from './outage-clock.ts';
@@ -59,7 +58,9 @@ export class Outbox {
   #scheduled = false;
   #cancelExpiry: (() => void) | undefined;
   #closedBy: MillraceError | undefined;
-  #onDrained = ignore;
+  #onDrained: (() => void) | undefined;
+  /** Somebody now waits for a patient call. */
+  #mustPrompt = false;
 
   constructor(clock: Clock, link: Link, settings: OutboxSettings, warnings: Warnings) {
     this.#warnings = warnings;
@@ -170,6 +171,8 @@ export class Outbox {
     for (const notice of this.#notices.splice(0)) add(notice, requestBytes());
     for (const entry of this.#urgent.splice(0)) dispatch(entry);
     while (this.#waiting.first && this.#inFlightBytes < IN_FLIGHT_BYTES_MAX) dispatch(this.#waiting.shift()!);
+    if (this.#mustPrompt) add({ op: 'ping', prompt: true }, requestBytes());
+    this.#mustPrompt = false;
     if (frame.length > 0) this.#link.send(frame);
   }
 
@@ -207,6 +210,7 @@ export class Outbox {
         entry.flushes ??= [];
         entry.flushes.push(settled);
         left++;
+        this.#hurry(entry);
       }
       if (left === 0) resolve();
     });
@@ -217,6 +221,7 @@ export class Outbox {
     this.seal();
     return new Promise((resolve) => {
       this.#onDrained = resolve;
+      for (const entry of this.#sent.toArray()) this.#hurry(entry);
       this.#checkDrained();
     });
   }
@@ -258,8 +263,14 @@ export class Outbox {
     return this.#sent.toArray().concat(this.#unsent.toArray());
   }
 
+  #hurry({ inFlight, call }: Entry): void {
+    if (!inFlight || !call.isPatient) return;
+    this.#mustPrompt = true;
+    this.schedule();
+  }
+
   #checkDrained(): void {
-    if (!this.#sent.first && !this.#unsent.first) this.#onDrained();
+    if (!this.#sent.first && !this.#unsent.first) this.#onDrained?.();
   }
 
   #takeOff(entry: Entry): Command {
@@ -270,6 +281,7 @@ export class Outbox {
       entry.floor = this.#sent.first!.id;
     }
     entry.inFlight = true;
+    if (entry.call.isPatient && (entry.flushes ?? this.#onDrained)) this.#mustPrompt = true;
     this.#inFlightBytes += entry.call.bytes;
     return entry.call.request(entry.id, entry.floor);
   }

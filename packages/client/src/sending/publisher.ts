@@ -6,7 +6,7 @@ import type { PublishOptions, PublishResult } from '../types/messages.ts';
 import { messageOptionsBytes, toMessageOptions } from './message-options.ts';
 import type { Outbox } from './outbox.ts';
 import { PublishBatch, type PublishMode, type Watch } from './publish-batch.ts';
-import { MESSAGE_OVERHEAD_BYTES, requestBytes } from './request-size.ts';
+import { MESSAGE_OVERHEAD_BYTES, requestBytes, topicBytes } from './request-size.ts';
 
 // This much leaves at once, in one batch or several, so that the server syncs it while the client gathers more.
 const BATCH_BYTES_MAX = 256 * 1024;
@@ -20,7 +20,7 @@ export class Publisher {
   readonly #bodies = allocate(BATCH_BYTES_MAX);
   #bodiesLength = 0;
   #batch: PublishBatch | undefined;
-  /** Messages in the open batch, and in those that a change of topic has closed just before it. */
+  /** Messages in the open batch, and in those that a change of mode has closed just before it. */
   #gathered = 0;
 
   constructor(outbox: Outbox, messageType: MessageType) {
@@ -39,7 +39,7 @@ export class Publisher {
   ): Promise<PublishResult> {
     checkTopic(topic);
     const options = given === undefined ? null : toMessageOptions(given, this.#outbox);
-    const overheadBytes = MESSAGE_OVERHEAD_BYTES + messageOptionsBytes(options);
+    let overheadBytes = MESSAGE_OVERHEAD_BYTES + messageOptionsBytes(options);
     let body = encodeBody(this.#messageType, data);
     let sizeMax = typeof body === 'string' ? body.length * UTF8_BYTES_PER_UNIT_MAX : body.length;
     if (typeof body === 'string' && sizeMax > BATCH_BYTES_MAX / 2) {
@@ -48,6 +48,8 @@ export class Publisher {
     }
     this.#makeRoom(topic, mode, sizeMax + overheadBytes);
 
+    const turns = this.#batch !== undefined && this.#batch.topic !== topic;
+    if (turns) overheadBytes += topicBytes(topic);
     const alone = sizeMax > BATCH_BYTES_MAX;
     let size = sizeMax;
     if (typeof body === 'string') size = writeUtf8(this.#bodies, this.#bodiesLength, body);
@@ -55,6 +57,7 @@ export class Publisher {
     this.#checkSize(size, (this.#batch?.bytes ?? requestBytes(topic)) + size + overheadBytes);
 
     const batch = this.#batch ?? this.#open(topic, mode);
+    if (turns) batch.turnTo(topic);
     const result = batch.add(size, options, size + overheadBytes, watch);
     if (alone) batch.bodies = new Uint8Array(body as Uint8Array);
     else this.#bodiesLength += size;
@@ -65,8 +68,10 @@ export class Publisher {
   #makeRoom(topic: string, mode: PublishMode, bytes: number): void {
     const batch = this.#batch;
     if (!batch) return;
-    if (batch.topic !== topic || batch.mode !== mode) this.#seal();
-    else if (batch.bytes + bytes > Math.min(BATCH_BYTES_MAX, this.#outbox.limits.frameBytesMax)) this.#sendNow();
+    const turns = batch.topic !== topic;
+    const bytesMax = Math.min(BATCH_BYTES_MAX, this.#outbox.limits.frameBytesMax);
+    if (batch.mode !== mode || (turns && this.#outbox.revision < 2)) this.#seal();
+    else if (batch.bytes + bytes + (turns ? topicBytes(topic) : 0) > bytesMax) this.#sendNow();
   }
 
   #checkSize(size: number, batchBytes: number): void {

@@ -13,3 +13,8 @@ export const RANGE_BYTES_MAX = 18;
 export function requestBytes(text = ''): number {
   return ENVELOPE_BYTES + text.length * UTF8_BYTES_PER_UNIT_MAX;
 }
+
+/** What each further name adds to a request that has several. */
+export function topicBytes(name: string): number {
+  return 16 + name.length * UTF8_BYTES_PER_UNIT_MAX;
+}

@@ -15,13 +15,13 @@ export class SettlementBatch implements Call {
   readonly kind: Call['kind'];
   readonly op: SettlementOp;
   isAnswered = false;
-  readonly #queue: string;
-  readonly #epoch: number;
+  readonly queue: string;
+  readonly epoch: number;
   readonly #token: string | undefined;
   readonly #graceMs: number | undefined;
   readonly #terms: Terms | undefined;
   readonly #report: (error: MillraceError) => void;
-  readonly #ranges: Ranges = [];
+  readonly ranges: Ranges = [];
   readonly #leases: Leases[] = [];
   readonly #indexes: number[] = [];
   readonly #awaitedSeqs: number[] = [];
@@ -35,8 +35,8 @@ export class SettlementBatch implements Call {
     if (op === 'ack') this.kind = 'write';
     else this.kind = op === 'extend' || leases.graceMs === undefined ? 'connection' : 'setup';
     this.op = op;
-    this.#queue = leases.queue;
-    this.#epoch = leases.epoch;
+    this.queue = leases.queue;
+    this.epoch = leases.epoch;
     this.#token = op === 'ack' ? undefined : leases.token;
     this.#graceMs = leases.graceMs;
     this.#terms = terms;
@@ -48,22 +48,30 @@ export class SettlementBatch implements Call {
   }
 
   get bytes(): number {
-    const text = this.#queue + (this.#token ?? '') + (this.#terms?.error ?? '') + (this.#terms?.stack ?? '');
-    return requestBytes(text) + (this.#ranges.length / 2) * RANGE_BYTES_MAX + (this.#terms?.result?.length ?? 0);
+    const text = this.queue + (this.#token ?? '') + (this.#terms?.error ?? '') + (this.#terms?.stack ?? '');
+    return requestBytes(text) + (this.ranges.length / 2) * RANGE_BYTES_MAX + (this.#terms?.result?.length ?? 0);
+  }
+
+  get isPlainAck(): boolean {
+    return this.op === 'ack' && !this.#terms;
+  }
+
+  get isPatient(): boolean {
+    return this.isPlainAck && !this.#answer;
   }
 
   accepts(op: SettlementOp, { queue, epoch, token, graceMs }: Leases, terms?: Terms): boolean {
-    if (op !== this.op || queue !== this.#queue || epoch !== this.#epoch) return false;
+    if (op !== this.op || queue !== this.queue || epoch !== this.epoch) return false;
     if (op === 'ack') return true;
     return token === this.#token && graceMs === this.#graceMs && areAlike(terms, this.#terms);
   }
 
   names({ queue, epoch, seqs }: Leases, index: number): boolean {
-    return queue === this.#queue && epoch === this.#epoch && rangesInclude(this.#ranges, seqs[index]!);
+    return queue === this.queue && epoch === this.epoch && rangesInclude(this.ranges, seqs[index]!);
   }
 
   add(leases: Leases, index: number): void {
-    pushRange(this.#ranges, leases.seqs[index]!);
+    pushRange(this.ranges, leases.seqs[index]!);
     this.#leases.push(leases);
     this.#indexes.push(index);
   }
@@ -76,14 +84,14 @@ export class SettlementBatch implements Call {
   }
 
   request(id: number, floor: number): Request {
-    const [queue, epoch, ranges] = [this.#queue, this.#epoch, this.#ranges];
+    const { queue, epoch, ranges } = this;
     if (this.op === 'ack' && this.#terms) return { op: 'ack', id, queue, epoch, ranges, result: this.#terms.result };
-    if (this.op === 'ack') return { op: 'ack', id, queue, epoch, ranges, patient: this.#answer ? undefined : true };
+    if (this.op === 'ack') return { op: 'ack', id, queue, epoch, ranges, patient: this.isPatient || undefined };
     const resendable = this.kind === 'setup' && { floor };
     return { op: this.op, id, ...resendable, queue, epoch, ranges, ...this.#terms, lease: this.#token! };
   }
 
-  resolve({ lost = [], leaseMs }: Ok): void {
+  resolve({ lost = [], leaseMs }: Pick<Ok, 'lost' | 'leaseMs'>): void {
     this.isAnswered = true;
     this.#lost = lost;
     this.#answer?.resolve(DONE);

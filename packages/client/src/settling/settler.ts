@@ -2,10 +2,12 @@ import type { MillraceError } from '@millrace/base';
 import { REQUEST_MESSAGES_MAX } from '@millrace/protocol';
 import { UTF8_BYTES_PER_UNIT_MAX } from '../encoding/utf8.ts';
 import type { Leases } from '../receiving/leases.ts';
+import type { Call } from '../sending/call.ts';
 import type { Outbox } from '../sending/outbox.ts';
 import { RANGE_BYTES_MAX, requestBytes } from '../sending/request-size.ts';
 import type { Outcome } from '../types/messages.ts';
 import { ackAndPublish, type Step } from './ack-and-publish.ts';
+import { AckBundle } from './ack-bundle.ts';
 import type { Terms } from './cancel-options.ts';
 import { cut } from './cause.ts';
 import { SettlementBatch, type SettlementOp } from './settlement-batch.ts';
@@ -45,7 +47,10 @@ export class Settler {
   }
 
   unansweredAcks(): SettlementBatch[] {
-    const calls = [...this.#outbox.unansweredCalls(), ...this.#open.values()];
+    const sent = this.#outbox
+      .unansweredCalls()
+      .flatMap((call): Call[] => (call instanceof AckBundle ? call.batches : [call]));
+    const calls = [...sent, ...this.#open.values()];
     return calls.filter((call): call is SettlementBatch => call instanceof SettlementBatch && call.op === 'ack');
   }
 
@@ -77,11 +82,25 @@ export class Settler {
 
   #seal(): void {
     if (this.#open.size === 0) return;
-    const batches = this.#open.values();
+    const batches = [...this.#open.values()];
     this.#open = new Map();
     this.#latest = undefined;
-    // A lease could run out while its extension waited behind a long line of publishes.
-    for (const batch of batches) this.#outbox.enqueue(batch, batch.op === 'extend');
+    for (let at = 0; at < batches.length; ) {
+      const batch = batches[at]!;
+      const bundle = batches[at + 1]?.isPlainAck ? this.#bundle(batches, at) : undefined;
+      // A lease could run out while its extension waited behind a long line of publishes.
+      this.#outbox.enqueue(bundle ?? batch, batch.op === 'extend');
+      at += bundle?.batches.length ?? 1;
+    }
+  }
+
+  /** The acks from index `from` on, if several can travel together. */
+  #bundle(batches: readonly SettlementBatch[], from: number): AckBundle | undefined {
+    const { revision, limits } = this.#outbox;
+    if (revision < 2) return undefined;
+    const bundle = new AckBundle();
+    for (let at = from; batches[at]?.isPlainAck && bundle.add(batches[at]!, limits.frameBytesMax); ) at++;
+    return bundle.batches.length > 1 ? bundle : undefined;
   }
 }
 

@@ -25,6 +25,7 @@ const QUANTITIES: Record<keyof Limits, Quantity> = {
   queues: [count, String],
   schedules: [count, String],
   awaitedResults: [count, String],
+  publishIds: [count, String],
   groups: [count, String],
   logonMs: [interval, formatInterval],
   readerBytes: [size(1, 2 ** 40), formatSize],

@@ -1,17 +1,16 @@
 import type { OutOfFocusReason } from '@millrace/base';
 import type { Contents } from '../contents.ts';
+import type { FilterGroup, Selector } from '../filters/filter-group.ts';
+import { Filters } from '../filters/filters.ts';
 import { NONE, type SeqSet } from '../packed/seq-set.ts';
 import type { Turns } from './fair-set.ts';
 import { FairSet } from './fair-set.ts';
-import { FilterGroup, type Selector } from './filter-group.ts';
 import { Holds } from './holds.ts';
 import { LAST_RANK, ReadySet } from './ready-set.ts';
 
 /** Told that a message became available or, with a reason, ceased to be. */
 export type AvailabilityWatcher = (seq: number, gone?: OutOfFocusReason) => void;
 
-/** Lists are replaced and never changed, so all empty ones can be this one. */
-const NOTHING: readonly never[] = [];
 const ORDER_SLICE = 2048;
 
 /**
@@ -22,7 +21,8 @@ export class Availability {
   readonly set: SeqSet;
   ready!: ReadySet;
   holds!: Holds;
-  groups: readonly FilterGroup[] = NOTHING;
+  /** Undefined while no subscriber has a filter. */
+  filters: Filters | undefined;
   watcher: AvailabilityWatcher | undefined;
   /** Set while its keys take turns. Its ready sets are then `FairSet`s. */
   turns: Turns | undefined;
@@ -44,7 +44,7 @@ export class Availability {
     this.orderedTo = 0;
     this.holds = new Holds(this.contents);
     this.ready = this.newReadySet();
-    for (const group of this.groups) group.reset(this.newReadySet());
+    this.filters?.reset(() => this.newReadySet());
   }
 
   /** It forgets the order. */
@@ -77,17 +77,13 @@ export class Availability {
   }
 
   joinGroup(selector: Selector): FilterGroup {
-    let group = this.groups.find((other) => other.selector.key === selector.key);
-    if (!group) {
-      group = new FilterGroup(selector, this.newReadySet());
-      this.groups = [...this.groups, group];
-    }
-    group.subscribers++;
-    return group;
+    this.filters ??= new Filters();
+    return this.filters.join(selector, () => this.newReadySet());
   }
 
   leaveGroup(group: FilterGroup): void {
-    if (--group.subscribers === 0) this.groups = this.groups.filter((other) => other !== group);
+    this.filters!.leave(group);
+    if (this.filters!.size === 0) this.filters = undefined;
   }
 
   /** A new member has traits that may hold it back. */
@@ -141,7 +137,7 @@ export class Availability {
   /** A member is about to leave the queue. */
   forget(seq: number, reason: OutOfFocusReason): void {
     this.delete(seq, reason);
-    for (const group of this.groups) group.matches.delete(seq);
+    this.filters?.forget(seq);
     const released = seq < this.orderedTo ? this.holds.settle(seq) : undefined;
     if (released !== undefined && this.set.has(released)) this.offer(released);
   }
@@ -151,7 +147,7 @@ export class Availability {
   }
 
   private moveKey(key: number, withSuspects: boolean): void {
-    for (const { ready } of [this, ...this.groups]) {
+    for (const { ready } of [this, ...(this.filters?.stocked ?? [])]) {
       (ready as FairSet).move(key);
       if (withSuspects) (ready as FairSet).suspects?.move(key);
     }
@@ -160,12 +156,13 @@ export class Availability {
   private offer(seq: number): void {
     if (seq >= this.orderedTo || this.holds.hasOwn(seq)) return;
     this.enter(this.ready, seq);
-    for (const group of this.groups) if (seq < group.cursor && group.matches.has(seq)) this.enter(group.ready, seq);
+    if (this.filters)
+      for (const { matches, ready } of this.filters.near(seq)) if (matches.has(seq)) this.enter(ready, seq);
   }
 
   private withdraw(seq: number): void {
     this.ready.delete(seq);
-    for (const group of this.groups) group.ready.delete(seq);
+    if (this.filters) for (const { ready } of this.filters.near(seq)) ready.delete(seq);
   }
 
   private readonly rankOf = (seq: number): number | undefined => {

@@ -1,16 +1,20 @@
+import { lastWhere } from '@millrace/base';
 import type { Contents } from '../contents.ts';
+import type { FilterGroup, Selector } from '../filters/filter-group.ts';
+import type { Filters } from '../filters/filters.ts';
 import type { Gate } from '../gate.ts';
 import type { SubscriberOf } from '../leases/lease.ts';
 import { NONE } from '../packed/seq-set.ts';
 import type { QueueRules } from '../rules.ts';
 import type { Availability } from './availability.ts';
-import type { FilterGroup, Selector } from './filter-group.ts';
 import type { ReadySet } from './ready-set.ts';
 
 interface Consumer<Q> {
   readonly subscriber: SubscriberOf<Q>;
   /** Undefined for a subscriber with no filter. */
   readonly group: FilterGroup | undefined;
+  /** Its place in the line, which is the order of joining. */
+  readonly place: number;
 }
 
 /** One queue's subscribers, and the choice of who gets what next. */
@@ -19,11 +23,18 @@ export class Consumers<Q> {
   picked = NONE;
   /** Only to be read. */
   all: readonly Consumer<Q>[] = [];
+  /** Those that this round may have something for, in the order of `all`. */
+  candidates: readonly Consumer<Q>[] = this.all;
+  /** Made when a round needs it. */
+  private byGroup: Map<FilterGroup | undefined, Consumer<Q>[]> | undefined;
   private readonly contents: Contents;
   private readonly availability: Availability;
   private readonly gate: Gate;
+  private joined = 0;
   private pickedIndex = 0;
+  /** The index among the candidates at which the next search begins, and the place that it stands for. */
   private turn = 0;
+  private turnPlace = 0;
 
   constructor(contents: Contents, availability: Availability, gate: Gate) {
     this.contents = contents;
@@ -31,9 +42,9 @@ export class Consumers<Q> {
     this.gate = gate;
   }
 
-  /** Whether one of its subscribers takes from another queue too. */
+  /** Whether one of the candidates takes from another queue too. */
   get isShared(): boolean {
-    return this.all.some(({ subscriber }) => subscriber.queues.size > 1);
+    return this.candidates.some(({ subscriber }) => subscriber.queues.size > 1);
   }
 
   /** Adds a subscriber, or gives it a new filter. */
@@ -41,14 +52,24 @@ export class Consumers<Q> {
     // Joined before the old group is left, so that a group that stays keeps what it has found.
     const group = selector && this.availability.joinGroup(selector);
     this.delete(subscriber);
-    this.all = [...this.all, { subscriber, group }];
+    this.setAll([...this.all, { subscriber, group, place: this.joined++ }]);
   }
 
   delete(subscriber: SubscriberOf<Q>): void {
     const consumer = this.all.find((other) => other.subscriber === subscriber);
     if (!consumer) return;
-    this.all = this.all.filter((other) => other !== consumer);
+    this.setAll(this.all.filter((other) => other !== consumer));
     if (consumer.group) this.availability.leaveGroup(consumer.group);
+  }
+
+  /** Leaves out, for this round, the subscribers whose filters have no matches. Call it once they have been tried. */
+  narrow({ stocked }: Filters): void {
+    if (!this.byGroup) {
+      this.byGroup = new Map();
+      for (const each of this.all) if (!this.byGroup.get(each.group)?.push(each)) this.byGroup.set(each.group, [each]);
+    }
+    const candidates = [undefined, ...stocked].flatMap((group) => this.byGroup!.get(group) ?? []);
+    this.setCandidates(candidates.sort((a, b) => a.place - b.place));
   }
 
   /**
@@ -60,15 +81,16 @@ export class Consumers<Q> {
     this.picked = NONE;
     if (unfiltered.head === NONE && !unfiltered.suspects) return undefined;
     const { horizon } = holds;
-    const count = this.all.length;
+    const { candidates } = this;
+    const count = candidates.length;
     let best: SubscriberOf<Q> | undefined;
     let bestSeq = NONE;
     let bestRank = Number.POSITIVE_INFINITY;
     let bestLoad = 0;
-    const start = model === 'fast' ? 0 : this.turn % count;
+    const start = model === 'fast' ? 0 : this.turn < count ? this.turn : 0;
     for (let step = 0; step < count; step++) {
       const index = start + step < count ? start + step : start + step - count;
-      const { subscriber, group } = this.all[index]!;
+      const { subscriber, group } = candidates[index]!;
       const own = group ? group.ready : unfiltered;
       const source = own.suspects || subscriber.turn ? sourceFor(subscriber, own) : own;
       if (!source) continue;
@@ -101,6 +123,18 @@ export class Consumers<Q> {
   /** The last pick was served. */
   passTurn(): void {
     this.turn = this.pickedIndex + 1;
+    this.turnPlace = this.candidates[this.pickedIndex]!.place + 1;
+  }
+
+  private setAll(all: readonly Consumer<Q>[]): void {
+    this.all = all;
+    this.byGroup = undefined;
+    this.setCandidates(all);
+  }
+
+  private setCandidates(candidates: readonly Consumer<Q>[]): void {
+    this.candidates = candidates;
+    this.turn = lastWhere(candidates, ({ place }) => place < this.turnPlace) + 1;
   }
 }
 

@@ -41,7 +41,10 @@ export class ReadySet {
     if (!this.set.add(seq)) return;
     const rank = this.rankOf(seq) ?? LAST_RANK;
     if (rank !== LAST_RANK) {
-      this.ranked ??= new RankIndex(this.set, this.rankOf);
+      this.ranked ??= new RankIndex({
+        next: (from) => this.set.next(from),
+        rankOf: (each) => (this.set.has(each) ? this.rankOf(each) : undefined),
+      });
       this.ranked.add(seq, rank);
     }
     if (rank < this.headRank || (rank === this.headRank && seq < this.head)) {
@@ -56,7 +59,7 @@ export class ReadySet {
     if (!this.set.delete(seq)) return;
     this.ranked?.delete(seq);
     if (seq !== this.head) return;
-    const best = this.ranked?.best();
+    const best = this.ranked?.best;
     this.head = best ? best.first : this.set.first();
     this.headRank = best ? best.key : LAST_RANK;
   }

@@ -42,17 +42,26 @@ export class SeqMap {
     page.entries[at + 1] = value;
   }
 
-  delete(seq: number): void {
+  /** The first message from `from` on that has an entry in the same page, or infinity. */
+  nextInPage(from: number): number {
+    const page = this.pages.get(pageNumber(from));
+    const at = page ? search(page, from) : 0;
+    return page && at < page.length ? page.entries[at]! : Number.POSITIVE_INFINITY;
+  }
+
+  /** Returns whether it had an entry. */
+  delete(seq: number): boolean {
     const page = this.size === 0 ? undefined : this.pages.get(pageNumber(seq));
-    if (!page) return;
+    if (!page) return false;
     const at = search(page, seq);
-    if (at === page.length || page.entries[at] !== seq) return;
+    if (at === page.length || page.entries[at] !== seq) return false;
     if (page.shared) resize(page, page.entries.length);
     page.entries.copyWithin(at, at + 2, page.length);
     page.length -= 2;
     this.size--;
     if (page.length === 0) this.pages.delete(pageNumber(seq));
     else if (page.length * 8 < page.entries.length) resize(page, page.length * 2);
+    return true;
   }
 
   /** In no set order. */
@@ -85,8 +94,9 @@ function pageNumber(seq: number): number {
 
 /** The index of the first entry for `seq` or a later message. */
 function search({ entries, length }: Page, seq: number): number {
-  let from = 0;
-  let to = length / 2;
+  // Numbers are distinct, so one lies no further from either end than it differs from the number there.
+  let to = length === 0 ? 0 : Math.min(length / 2, Math.max(0, seq - entries[0]!));
+  let from = length === 0 ? 0 : Math.min(to, Math.max(0, length / 2 - 1 - (entries[length - 2]! - seq)));
   while (from < to) {
     const middle = (from + to) >>> 1;
     if (entries[middle * 2]! < seq) from = middle + 1;

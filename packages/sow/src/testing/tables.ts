@@ -23,10 +23,10 @@ export function viewOver(tables, definition, options) {
   const defaults = { name: 'V', messageType: 'json', sources, joins: [], grouping: [], filter: null };
   const view = new View({ ...defaults, ...definition }, options);
   for (const [index, table] of [...tables.entries()].reverse()) {
-    for (const after of rowsOf(table)) view.apply(index, { after });
-    table.listen((change) => view.apply(index, change));
+    for (const after of rowsOf(table)) Array.from(view.apply(index, { after }) ?? []);
+    table.listen((change) => Array.from(view.apply(index, change) ?? []));
   }
-  view.flush(0);
+  Array.from(view.flush(0));
   return view;
 }
 

@@ -40,8 +40,11 @@ export class Join {
     this.#onTuple = onTuple;
   }
 
-  /** Reports the tuples that went and then those that came, leaving out any that lasted only for this change. */
-  apply(source: number, { before, after }: Change): void {
+  /**
+   * Reports the tuples that went and then those that came, leaving out any that lasted only for this change. It yields
+   * for each tuple, and must be run to its end before the next change.
+   */
+  *apply(source: number, { before, after }: Change): Generator<void> {
     const row = after && {
       key: after.key,
       seq: after.seq,
@@ -49,80 +52,86 @@ export class Join {
       subject: copySubject(after.subject),
     };
     const key = (before ?? after)!.key;
-    if (source === 0) this.#replaceLeft(key, row);
+    if (source === 0) yield* this.#replaceLeft(key, row);
     else {
       const depth = this.#steps.findIndex((step) => step.source === source);
-      this.#removeRight(depth, key);
-      if (row) this.#addRight(depth, row);
+      yield* this.#removeRight(depth, key);
+      if (row) yield* this.#addRight(depth, row);
     }
     const removed = this.#removed.splice(0);
-    const added = [...this.#added];
+    for (const tuple of removed) yield this.#onTuple(tuple, -1);
+    for (const tuple of this.#added) yield this.#onTuple(tuple, 1);
+    for (const tuples of [removed, this.#added]) {
+      for (const tuple of tuples) {
+        for (const member of tuple) member?.subject.release();
+        yield;
+      }
+    }
+    row?.subject.release();
     this.#added.clear();
-    for (const tuple of removed) this.#onTuple(tuple, -1);
-    for (const tuple of added) this.#onTuple(tuple, 1);
-    for (const tuple of [...removed, ...added, [row]]) for (const member of tuple) member?.subject.release();
   }
 
-  #replaceLeft(key: string, row: Row | undefined): void {
+  *#replaceLeft(key: string, row: Row | undefined): Generator<void> {
     const root = this.#roots.get(key);
-    if (root) this.#prune(root, 0);
-    if (row) this.#roots.set(key, this.#grow(this.#blank.with(0, row), 0));
+    if (root) yield* this.#prune(root, 0);
+    if (row) this.#roots.set(key, yield* this.#grow(this.#blank.with(0, row), 0));
     else this.#roots.delete(key);
   }
 
-  #addRight(depth: number, row: Row): void {
+  *#addRight(depth: number, row: Row): Generator<void> {
     const step = this.#steps[depth]!;
     const bucket = bucketFor(step, step.right, this.#blank.with(step.source, row));
     if (!bucket) return;
     bucket.rows.set(row.key, row);
     step.bucketByKey.set(row.key, bucket);
     for (const branch of bucket.branches) {
-      if (bucket.rows.size === 1) this.#detach(branch, depth, undefined);
-      this.#attach(branch, depth, row);
+      if (bucket.rows.size === 1) yield* this.#detach(branch, depth, undefined);
+      yield* this.#attach(branch, depth, row);
     }
   }
 
-  #removeRight(depth: number, key: string): void {
+  *#removeRight(depth: number, key: string): Generator<void> {
     const step = this.#steps[depth]!;
     const bucket = step.bucketByKey.get(key);
     if (!bucket) return;
     step.bucketByKey.delete(key);
     bucket.rows.delete(key);
     for (const branch of bucket.branches) {
-      this.#detach(branch, depth, key);
-      if (bucket.rows.size === 0) this.#attach(branch, depth, undefined);
+      yield* this.#detach(branch, depth, key);
+      if (bucket.rows.size === 0) yield* this.#attach(branch, depth, undefined);
     }
     dropIfEmpty(step, bucket);
   }
 
-  #attach(branch: Branch, depth: number, row: Row | undefined): void {
-    branch.children!.set(row?.key, this.#grow(branch.tuple.with(this.#steps[depth]!.source, row), depth + 1));
+  *#attach(branch: Branch, depth: number, row: Row | undefined): Generator<void> {
+    branch.children!.set(row?.key, yield* this.#grow(branch.tuple.with(this.#steps[depth]!.source, row), depth + 1));
   }
 
-  #detach(branch: Branch, depth: number, key: string | undefined): void {
-    this.#prune(branch.children!.get(key)!, depth + 1);
+  *#detach(branch: Branch, depth: number, key: string | undefined): Generator<void> {
+    yield* this.#prune(branch.children!.get(key)!, depth + 1);
     branch.children!.delete(key);
   }
 
-  #grow(tuple: Tuple, depth: number): Branch {
+  *#grow(tuple: Tuple, depth: number): Generator<void, Branch> {
     const step = this.#steps[depth];
     if (!step) {
       this.#added.add(tuple);
+      yield;
       return { tuple };
     }
     const bucket = bucketFor(step, step.left, tuple);
     const branch: Branch = { tuple, bucket, children: new Map() };
     bucket?.branches.add(branch);
-    for (const row of bucket?.rows.size ? bucket.rows.values() : [undefined]) this.#attach(branch, depth, row);
+    for (const row of bucket?.rows.size ? bucket.rows.values() : [undefined]) yield* this.#attach(branch, depth, row);
     return branch;
   }
 
-  #prune(branch: Branch, depth: number): void {
+  *#prune(branch: Branch, depth: number): Generator<void> {
     if (!branch.children) {
       if (!this.#added.delete(branch.tuple)) this.#removed.push(branch.tuple);
-      return;
+      return yield;
     }
-    for (const child of branch.children.values()) this.#prune(child, depth + 1);
+    for (const child of branch.children.values()) yield* this.#prune(child, depth + 1);
     if (!branch.bucket) return;
     branch.bucket.branches.delete(branch);
     dropIfEmpty(this.#steps[depth]!, branch.bucket);

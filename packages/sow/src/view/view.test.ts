@@ -10,11 +10,11 @@ test('a total exists over an empty source, and announces only real changes, at a
   expect(bodies(view)).toEqual([{ n: 0, sum: 0, avg: null }]);
   publish(table, { id: 1, q: 0.1 });
   expect(seen).toEqual([]);
-  view.flush(1);
+  Array.from(view.flush(1));
   publish(table, { id: 1, q: 0.1, other: 1 });
-  view.flush(2);
+  Array.from(view.flush(2));
   table.delete('1', 'deleted');
-  view.flush(3);
+  Array.from(view.flush(3));
   expect(seen).toEqual([
     { n: 1, sum: 0.1, avg: 0.1 },
     { n: 0, sum: 0, avg: null },
@@ -26,7 +26,7 @@ test('with no grouping or aggregate each row is projected, at its own time', () 
   const view = viewOver([table], { projection: ['/id', 'UNIX_TIMESTAMP() AS /at'] });
   for (const id of [1, 2, 3]) publish(table, { id }, { timeMs: id * 1000 });
   table.delete('2', 'deleted');
-  view.flush(9000);
+  Array.from(view.flush(9000));
   expect(bodies(view)).toEqual([
     { id: 1, at: 1 },
     { id: 3, at: 3 },
@@ -54,7 +54,7 @@ test('past its limit a view keeps its groups right and takes no more', () => {
     [3, 'a'],
   ]) {
     publish(table, { id, g });
-    view.flush(0);
+    Array.from(view.flush(0));
     expect(view.overflowed).toBe(table.size > 2);
   }
   expect(bodies(view)).toEqual([
@@ -143,13 +143,13 @@ test.each(Object.keys(shapes))('a view, and a view over it, equal a fresh comput
       if (action === 0) table.delete(String(value.id), 'deleted');
       else publish(table, value);
       if (!flush) continue;
-      view.flush(0);
-      outer.flush(0);
+      Array.from(view.flush(0));
+      Array.from(outer.flush(0));
       const expected = computeAfresh(tables, matches);
       expect(sorted(view)).toEqual(expected);
       expect(bodies(outer)).toEqual([{ n: expected.reduce((sum, { n }) => sum + n, 0) }]);
     }
-    view.flush(0);
+    Array.from(view.flush(0));
     const fresh = viewOver(tables, definition);
     expect(fresh.size).toBe(view.size);
     const bytesByKey = (table) => new Map(rowsOf(table).map(({ key, subject }) => [key, subject.bytes]));

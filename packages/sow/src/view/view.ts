@@ -58,21 +58,26 @@ export class View implements Table {
     return this.#overflowed;
   }
 
-  /** Takes in a change of a source. Calls no listener. */
-  apply(sourceIndex: number, change: Change): void {
-    if (this.#join) {
-      this.#join.apply(sourceIndex, change);
-      return;
-    }
+  /**
+   * Takes in a change of a source. Calls no listener. A change to a join may touch many rows, so it is done in the steps
+   * that this returns, which must all be taken before those of a later change, and before a flush.
+   */
+  apply(sourceIndex: number, change: Change): Generator<void> | undefined {
+    if (this.#join) return this.#join.apply(sourceIndex, change);
     if (change.before) this.#update([change.before], -1);
     if (change.after) this.#update([change.after], 1);
+    return undefined;
   }
 
-  /** Announces each row that has changed or gone since the last flush. */
-  flush(timeMs: number): void {
+  /** Announces each row that has changed or gone since the last flush, a step for each. */
+  *flush(timeMs: number): Generator<void> {
+    const dirty: [key: string, version: number][] = [];
+    for (const key of this.#dirtyKeys) {
+      if (dirty.push([key, this.#groups.get(key)?.sourceVersion ?? -1]) % 16 === 0) yield;
+    }
     // Versions follow those of the source, whatever order it was loaded in.
-    const versionOf = (key: string): number => this.#groups.get(key)?.sourceVersion ?? -1;
-    for (const key of [...this.#dirtyKeys].sort((a, b) => versionOf(a) - versionOf(b))) {
+    for (const [key] of dirty.sort((a, b) => a[1] - b[1])) {
+      yield;
       if (!this.#dirtyKeys.delete(key)) continue;
       const bytes = this.#groups.get(key)?.render();
       const before = this.#store.get(key);

@@ -55,7 +55,12 @@ export const broker: OpenTarget = (directory) => {
     };
     const made = to.connect({ address: 'fuzz', send, pause: ignore, resume: ignore, close, destroy: close });
     const turn = connections++;
-    const asks = { reclaims: turn % 4 < 3, parts: turn % 2 === 1, requireJournaled: turn % 5 === 4 };
+    const asks = {
+      reclaims: turn % 4 < 3,
+      parts: turn % 2 === 1,
+      prompts: turn % 3 > 0,
+      requireJournaled: turn % 5 === 4,
+    };
     made?.onFrame(encodeFrame([{ op: 'hello', client: 'fuzz', messageType: 'json', ...asks }]));
     return made;
   }

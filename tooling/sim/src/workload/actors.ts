@@ -6,6 +6,7 @@ import { Ledger } from './ledger.ts';
 import { Mender } from './mender.ts';
 import { Paced } from './paced.ts';
 import { Purger } from './purger.ts';
+import { Repeater } from './repeater.ts';
 import { Schedules } from './schedules.ts';
 import type { Actor, Stage } from './stage.ts';
 import { Tenants } from './tenants.ts';
@@ -23,6 +24,7 @@ const ACTORS: [actor: new (stage: Stage) => Actor, chance: number][] = [
   [Paced, 0.2],
   [Mender, 0.15],
   [Ledger, 0.15],
+  [Repeater, 0.15],
 ];
 
 export function drawActors(stage: Stage): Actor[] {

@@ -4,6 +4,9 @@ import type { Life, World } from './world.ts';
 
 type Direction = 'up' | 'down';
 
+/** Counted, since it is up to the SDK when it sends them. */
+const BULK_OPS = ['publishMany', 'ackMany'];
+
 /** The processes at a connection's ends. */
 interface Ends {
   client: Life;
@@ -58,6 +61,7 @@ export class Connection implements Socket {
     const read = (): void => {
       if (this.unread) return void this.unread.push(read);
       this.world.trace(`${this.name} > ${bytes.length}`, bytes);
+      for (const op of BULK_OPS) if (bytes.includes(op)) this.world.count(`work: ${op}`);
       this.server?.onActivity();
       this.server?.onFrame(bytes);
     };

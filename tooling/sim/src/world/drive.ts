@@ -100,6 +100,8 @@ export class Drive {
         }
         inode.change({ offset, bytes });
         this.world.trace(`wrote ${bytes.length} at ${offset}`, bytes);
+        if (path.endsWith('.segment') && offset + bytes.length < inode.cached.length)
+          this.world.count('work: write over padding');
         this.onWritten(bytes);
         return bytes.length;
       },

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, vi } from 'vitest';
 import { collect } from '../../../../../apps/server/src/testing/fixture.ts';
 
-export const START_MS = Date.UTC(2030, 0, 1);
+const START_MS = Date.UTC(2030, 0, 1);
 
 /** Stops the wall clock at `START_MS`. Gives a function that puts it so many seconds after that. */
 export function stopClock() {

@@ -1,4 +1,6 @@
-import { type Clock, errorMessage, type Log } from '@millrace/base';
+import { type Clock, errorMessage, type Log, pack } from '@millrace/base';
+import { Job, type Tasks } from '../../loop/tasks.ts';
+import type { Needs } from '../../parts.ts';
 import type { SnapshotRecord } from '../records.ts';
 import { FORMAT } from '../records.ts';
 import type { State } from '../state.ts';
@@ -12,6 +14,16 @@ const TRICKLE_SHARE = 1 / 128;
 /** A large state is saved less often, so that checkpoints stay a small share of what is written. */
 const SIZE_FACTOR = 4;
 
+/** The state as it stood at one position. */
+interface Copy {
+  readonly position: number;
+  /** Set if it goes into the journal too. */
+  readonly onSnapshot: ((position: number) => void) | undefined;
+  readonly packing: Job<Uint8Array[]>;
+  /** Set once it is encoded. */
+  parts?: Uint8Array[];
+}
+
 /** Decides when the state is saved, so that a restart does not depend on the length of history. */
 export class Checkpointer {
   /** The size of the last one. */
@@ -19,16 +31,23 @@ export class Checkpointer {
   /** The position of the last one that reached the disk. */
   savedPosition = 0;
   private readonly state: State;
+  private readonly tasks: Tasks;
   private readonly clock: Clock;
   private readonly log: Log;
   private readonly intervalBytes: number;
   private position: number;
   private takenAtMs: number;
   private isRequested = false;
+  private copy: Copy | undefined;
   private saving: Promise<void> | undefined;
   private onSnapshot: ((position: number) => void) | undefined;
 
-  constructor(state: State, position: number, intervalBytes: number, clock: Clock, log: Log) {
+  constructor(
+    { state, tasks, clock, log }: Needs<'state' | 'tasks' | 'clock' | 'log'>,
+    position: number,
+    intervalBytes: number,
+  ) {
+    this.tasks = tasks;
     this.state = state;
     this.position = position;
     this.intervalBytes = intervalBytes;
@@ -38,6 +57,7 @@ export class Checkpointer {
   }
 
   get due(): boolean {
+    if (this.copy) return this.copy.parts !== undefined;
     if (this.onSnapshot || (this.isRequested && !this.saving)) return true;
     const grownBytes = this.state.journal.end - this.position;
     if (this.saving || grownBytes < Math.max(this.intervalBytes * TRICKLE_SHARE, this.bytes * SIZE_FACTOR))
@@ -50,29 +70,28 @@ export class Checkpointer {
     this.isRequested = true;
   }
 
-  /** Has the next turn write the state into the journal too. Resolves to its position, once it is on disk. */
+  /** Has the state written into the journal too. Resolves to the position at which it stood, once it is on disk. */
   snapshot(): Promise<number> {
     return new Promise((resolve) => {
       this.onSnapshot = resolve;
     });
   }
 
-  /** Copies the state as of the journal's end. Call the result once all that this adds to the journal is on disk. */
-  take(): () => Promise<void> {
+  /**
+   * Copies the state as of the journal's end. The copy is encoded in slices, and is `due` again after the last. Call
+   * any result once all that this adds to the journal is on disk.
+   */
+  take(): (() => Promise<void>) | undefined {
+    this.copy ??= this.copyState();
+    const { position, onSnapshot, parts } = this.copy;
+    if (!parts) return undefined;
     const { journal, writer } = this.state;
-    const { onSnapshot } = this;
-    this.onSnapshot = undefined;
-    this.isRequested = false;
-    writer.seal();
-    const saved = this.state.save();
+    this.copy = undefined;
     if (onSnapshot) {
-      const record: SnapshotRecord = { kind: 'snapshot', state: saved };
-      journal.append({ count: 0, timeMs: 0, payload: Buffer.concat(packParts(record)) });
+      writer.seal();
+      journal.append({ count: 0, timeMs: 0, payload: snapshotPayload(position, parts) });
+      this.markFormat();
     }
-    const position = journal.end;
-    const parts = packParts(saved);
-    this.state.record({ kind: 'format', version: FORMAT });
-    writer.seal();
     this.position = journal.end;
     this.takenAtMs = this.clock.monotonicMs();
     this.bytes = parts.reduce((bytes, part) => bytes + part.length, 0);
@@ -98,11 +117,38 @@ export class Checkpointer {
     await this.saving;
     const { journal } = this.state;
     if (this.position === journal.end) return;
-    const save = this.take();
-    await journal.commit().then(save, (error) => this.warn(error));
+    this.copy?.packing.abandon();
+    this.copy = this.copyState();
+    this.copy.packing.step(Number.POSITIVE_INFINITY);
+    await journal.commit().then(this.take(), (error) => this.warn(error));
+  }
+
+  private copyState(): Copy {
+    const { state, onSnapshot } = this;
+    this.onSnapshot = undefined;
+    this.isRequested = false;
+    state.writer.seal();
+    const packing = new Job(packParts(state.save()), (parts) => {
+      copy.parts = parts as Uint8Array[];
+    });
+    const copy: Copy = { position: state.journal.end, onSnapshot, packing };
+    this.markFormat();
+    this.tasks.wake(packing);
+    return copy;
+  }
+
+  private markFormat(): void {
+    this.state.record({ kind: 'format', version: FORMAT });
+    this.state.writer.seal();
   }
 
   private warn(error: unknown): void {
     this.log.warn(`A checkpoint failed, which only slows the next start: ${errorMessage(error)}`);
   }
+}
+
+function snapshotPayload(position: number, state: Uint8Array[]): Uint8Array {
+  const record: SnapshotRecord = { kind: 'snapshot', position, state: null };
+  // The last byte is that null.
+  return Buffer.concat([pack(record).subarray(0, -1), ...state]);
 }

@@ -43,10 +43,12 @@ function findSnapshot(journal: Journal, log: Log): Base {
   let base: Base | undefined;
   let repaired = false;
   for (const [record, { position }] of recordsFrom(journal, journal.start)) {
-    if (record.kind === 'snapshot') base = { position, saved: upgradeState(record.state as SavedState) };
+    if (record.kind === 'snapshot' && (record.position ?? position) >= journal.start) {
+      base = { position: record.position ?? position, saved: upgradeState(record.state as SavedState) };
+    }
     repaired ||= record.kind === 'lost';
   }
-  if (base) return base;
+  if (base) return { ...base, position: batchFrom(journal, base.position) };
   if (!repaired) {
     throw new MillraceError(
       'journal_damaged',
@@ -58,6 +60,13 @@ function findSnapshot(journal: Journal, log: Log): Base {
       'history that is left, and messages older than that are gone.',
   );
   return { position: journal.start };
+}
+
+/** The position of the first batch at or after `position`, which a repair's filler may now span. */
+function batchFrom(journal: Journal, position: number): number {
+  let at = journal.start;
+  while (at < position) at = journal.read(at)!.end;
+  return at;
 }
 
 function* recordsFrom(journal: Journal, position: number) {

@@ -1,5 +1,8 @@
+import { unpack } from '@millrace/base';
 import type { Owner } from '@millrace/catalog';
 import { completeSettings } from '@millrace/catalog';
+import { DigestLog, type SavedDigests } from '../messages/digest-log.ts';
+import { digestOf } from '../messages/publish-ids.ts';
 import type { JournalRecord, QueueDefinition } from '../records.ts';
 import type { SavedState } from '../state.ts';
 
@@ -19,7 +22,15 @@ export function upgradeState(saved: SavedState): SavedState {
     definition: upgradeDefinition(definition, owner),
     contents,
   }));
-  return { ...saved, queues, deleted: saved.deleted ?? [] };
+  return { ...saved, queues, deleted: saved.deleted ?? [], idDigests: saved.idDigests ?? digestsOf(saved.publishIds) };
+}
+
+function digestsOf(pages: SavedState['publishIds']): SavedDigests {
+  const log = new DigestLog();
+  for (const page of pages) {
+    for (const [name, seq, timeMs] of unpack(page) as [string, number, number][]) log.add(digestOf(name), seq, timeMs);
+  }
+  return log.save();
 }
 
 /** A queue's contents are worked out again at each start, so a corrected rule must not reach back to an old definition. */

@@ -1,78 +1,62 @@
-import { crc32 } from 'node:zlib';
-import { type MessageType, pack, unpack } from '@millrace/base';
+import { hash } from 'node:crypto';
+import type { MessageType } from '@millrace/base';
+import { type Digest, DigestLog, type SavedDigests } from './digest-log.ts';
 import type { Run } from './run.ts';
 
-const PAGE_IDS = 4096;
-/** One map holds only so many entries, and grows in one long step. */
-const SHARDS = 64;
-
-type Entry = [name: string, seq: number, timeMs: number];
-
-interface Page {
-  entries: Entry[];
-  /** Kept once the page is full, so that a checkpoint need not encode it again. */
-  packed?: Uint8Array;
-}
-
-/** Pages, each a MessagePack array of entries. */
-export type SavedPublishIds = Uint8Array[];
+/** So many are forgotten at a time. */
+const EXPIRY_SLICE = 4096;
 
 /** The publish ids within the duplicate window, each with its first message. */
 export class PublishIds {
   windowMs: number;
-  private readonly shards = Array.from({ length: SHARDS }, () => new Map<string, Entry>());
-  /** Oldest first. */
-  private readonly pages: Page[] = [];
+  private readonly log: DigestLog;
 
-  constructor(windowMs: number, saved: SavedPublishIds = []) {
+  constructor(windowMs: number, saved?: SavedDigests) {
     this.windowMs = windowMs;
-    for (const page of saved) for (const entry of unpack(page) as Entry[]) this.add(entry);
+    this.log = new DigestLog(saved);
+  }
+
+  get size(): number {
+    return this.log.size;
   }
 
   /** The number of the message that had this id. */
   find(type: MessageType, topic: string, id: string, nowMs: number): number | undefined {
-    const name = nameOf(type, topic, id);
-    const entry = this.shardOf(name).get(name);
-    return entry && nowMs - entry[2] < this.windowMs ? entry[1] : undefined;
+    const entry = this.log.find(digestOf(nameOf(type, topic, id)));
+    return entry && nowMs - entry.timeMs < this.windowMs ? entry.seq : undefined;
   }
 
   note({ type, topic, first, timeMs, options }: Run): void {
     for (const [index, option] of (options ?? []).entries()) {
-      if (option?.id !== undefined) this.add([nameOf(type, topic, option.id), first + index, timeMs]);
+      if (option?.id !== undefined) this.log.add(digestOf(nameOf(type, topic, option.id)), first + index, timeMs);
     }
     this.forgetOld(timeMs);
   }
 
-  /** Forgets one page, if all of it is past the window. */
+  /** Forgets a slice of those that are past the window. */
   forgetOld(nowMs: number): void {
-    const oldest = this.pages[0];
-    if (!oldest || nowMs - oldest.entries.at(-1)![2] < this.windowMs) return;
-    this.pages.shift();
-    for (const entry of oldest.entries) {
-      const shard = this.shardOf(entry[0]);
-      if (shard.get(entry[0]) === entry) shard.delete(entry[0]);
-    }
+    const { log } = this;
+    for (let left = EXPIRY_SLICE; left > 0 && log.size > 0 && nowMs - log.oldestMs >= this.windowMs; left--)
+      log.shift();
   }
 
-  save(): SavedPublishIds {
-    return this.pages.map((page) => {
-      if (page.entries.length < PAGE_IDS) return pack(page.entries);
-      page.packed ??= new Uint8Array(pack(page.entries));
-      return page.packed;
-    });
-  }
-
-  private add(entry: Entry): void {
-    if ((this.pages.at(-1)?.entries.length ?? PAGE_IDS) === PAGE_IDS) this.pages.push({ entries: [] });
-    this.pages.at(-1)!.entries.push(entry);
-    this.shardOf(entry[0]).set(entry[0], entry);
-  }
-
-  private shardOf(name: string): Map<string, Entry> {
-    return this.shards[crc32(name) % SHARDS]!;
+  save(): SavedDigests {
+    return this.log.save();
   }
 }
 
+/** An id of any length is kept as 128 bits of its SHA-256, which two ids do not share by chance or by design. */
+export function digestOf(name: string): Digest {
+  const text = hash('sha256', name, 'binary');
+  const word = (at: number): number =>
+    text.charCodeAt(at) |
+    (text.charCodeAt(at + 1) << 8) |
+    (text.charCodeAt(at + 2) << 16) |
+    (text.charCodeAt(at + 3) << 24);
+  return [word(0), word(4), word(8), word(12)];
+}
+
+/** Checkpoints hold these, or their digests, so it must never change. */
 function nameOf(type: MessageType, topic: string, id: string): string {
   return `${type}:${topic.length}:${topic}${id}`;
 }

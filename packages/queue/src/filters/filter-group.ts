@@ -1,5 +1,5 @@
+import type { ReadySet } from '../order/ready-set.ts';
 import { SeqSet } from '../packed/seq-set.ts';
-import type { ReadySet } from './ready-set.ts';
 
 /** A content filter, which the engine knows only by its key. Two with the same key must agree on every message. */
 export interface Selector {
@@ -10,8 +10,8 @@ export interface Selector {
 export class FilterGroup {
   readonly selector: Selector;
   subscribers = 0;
-  /** Every member of the queue below this number has been tried. */
-  cursor = 0;
+  /** Whether it is among the `stocked`. */
+  isStocked = false;
   /** Whether it has ever been through the whole queue. Until then it cannot know the highest priority. */
   surveyed = false;
   /** The members that match, whether or not they can go out now. */
@@ -25,6 +25,6 @@ export class FilterGroup {
 
   /** Forgets what it has found. */
   reset(ready: ReadySet): void {
-    Object.assign(this, { cursor: 0, surveyed: false, matches: new SeqSet(), ready });
+    Object.assign(this, { isStocked: false, surveyed: false, matches: new SeqSet(), ready });
   }
 }

@@ -3,11 +3,11 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { Arrivals } from './arrivals.ts';
-import { timeJobs } from './job-workloads.ts';
-import { payload, payloadsOf } from './payload.ts';
 import { report } from './report.ts';
 import { STANDARD } from './shape.ts';
+import { Arrivals } from './workloads/arrivals.ts';
+import { timeJobs } from './workloads/job-workloads.ts';
+import { payload, payloadsOf } from './workloads/payload.ts';
 
 const main = fileURLToPath(new URL('../dist/main.js', import.meta.url));
 
@@ -61,7 +61,12 @@ test.each([
   ['stalls', 'ms, prioritised purge'],
   ['unmatched', 'behind / none'],
   ['view', 'join large / small'],
-  ['overhead', 'extra bytes a message, distinct priorities'],
+  ['overhead', 'live bytes a message, distinct priorities'],
+  ['ordinary-50', 'server CPU µs a message'],
+  ['deep-priority', 'large / small'],
+  ['many-filters', 'large / small'],
+  ['wide-pattern', 'large / small'],
+  ['large-steps', 'ms, checkpoint with flows'],
   ['fair-keys', 'CPU µs a delivery, large / small'],
   ['schedules', 'CPU µs a firing, large / small'],
   ['flow-parts', 'µs a part in results\\(\\), large / small'],

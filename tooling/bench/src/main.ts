@@ -2,13 +2,14 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
-import { peerScenarios, scenarios, systems } from './catalog.ts';
+import { groups, scenarios, systems } from './catalog.ts';
+import { PROGRAM_NAMES, setProgramPath } from './programs.ts';
 import { formatNumber, report } from './report.ts';
 import type { Scenario, Trial } from './scenarios/scenario.ts';
 import { killOwned, type ServerProcess } from './server-process.ts';
 import { STANDARD } from './shape.ts';
 import type { Setup, System } from './systems/system.ts';
-import type { Figures } from './workloads.ts';
+import type { Figures } from './workloads/workloads.ts';
 
 interface Flags {
   messages?: number;
@@ -47,9 +48,9 @@ async function runOnce(
   }
 }
 
-function inability({ needsExpressions, needsResults }: Scenario, system: System): string | undefined {
-  if (needsExpressions && !system.hasExpressions) return 'its server has no filters or views';
-  return needsResults && !system.connectJobs ? 'it has no results or flows' : undefined;
+function requireAbilities({ needsExpressions, needsResults }: Scenario, system: System): void {
+  if (needsExpressions && !system.hasExpressions) throw new Error('its server has no filters or views');
+  if (needsResults && !system.connectJobs) throw new Error('it has no results or flows');
 }
 
 async function runScenario(scenario: Scenario, flags: Flags, scratch: string): Promise<void> {
@@ -60,10 +61,15 @@ async function runScenario(scenario: Scenario, flags: Flags, scratch: string): P
   const lack = scenario.missing?.();
   if (lack) return console.log(`Skipping it: ${lack}.`);
   const present = systems.filter((system) => {
-    if (wanted && !wanted.includes(system.name)) return false;
-    const reason = inability(scenario, system) ?? system.missing();
-    if (reason) console.log(`Skipping ${system.name}: ${reason}.`);
-    return !reason;
+    if (wanted ? !wanted.includes(system.name) : system.isOptional && !scenario.usesCluster) return false;
+    try {
+      requireAbilities(scenario, system);
+      console.log(`${system.name}: ${system.describe()}`);
+      return true;
+    } catch (error) {
+      console.log(`Skipping ${system.name}: ${(error as Error).message}.`);
+      return false;
+    }
   });
   if (present.length === 0) throw new Error('None of the chosen systems can run here.');
 
@@ -95,24 +101,27 @@ async function bench(names: string[], flags: Flags): Promise<void> {
   });
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
   console.log(`Node ${process.version} on ${availableParallelism()} cores (${cpus()[0]?.model}); data in ${flags.dir}`);
-  const chosen = names.flatMap((name) =>
-    name === 'peers' ? peerScenarios : scenarios.filter((each) => each.name === name),
-  );
+  const chosen = names.flatMap((name) => groups[name] ?? scenarios.filter((each) => each.name === name));
   for (const scenario of chosen) await runScenario(scenario, flags, scratch);
 }
 
-await new Command('npm run bench --')
+const program = new Command('npm run bench --')
   .addArgument(
-    new Argument('[scenario...]').choices(['peers', ...scenarios.map(({ name }) => name)]).default(['standard']),
+    new Argument('[scenario...]')
+      .choices([...Object.keys(groups), ...scenarios.map(({ name }) => name)])
+      .default(['standard']),
   )
   .option('--messages <n>', 'messages in each run', count)
   .option('--rounds <n>', 'runs of each system', count)
   .addOption(new Option('--system <name...>', 'run only these').choices(systems.map(({ name }) => name)))
   .option('--dir <dir>', 'where the servers keep their data', tmpdir())
-  .action(bench)
-  .parseAsync()
-  .catch((error: Error) => {
-    console.error(`error: ${error.message}`);
-    // A server that was still starting would keep this process alive.
-    process.exit(1);
-  });
+  .action(bench);
+for (const name of PROGRAM_NAMES) {
+  program.option(`--${name} <path>`, `the ${name} to run`, (path) => setProgramPath(name, resolve(path)));
+}
+
+await program.parseAsync().catch((error: Error) => {
+  console.error(`error: ${error.message}`);
+  // A server that was still starting would keep this process alive.
+  process.exit(1);
+});

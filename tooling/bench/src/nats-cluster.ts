@@ -1,14 +1,13 @@
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
-import type { Trial } from './scenarios/scenario.ts';
-import { startServerProcess } from './server-process.ts';
+import { findProgram, type Program } from './programs.ts';
+import { type Launch, startServerProcess } from './server-process.ts';
 
 /** Starts three JetStream nodes on loopback, and gives their URLs with commas between them. */
-export async function startNatsCluster(launch: Trial['launch']): Promise<string> {
-  const { program, synced } = findNats();
+export async function startNatsCluster(launch: Launch): Promise<string> {
+  const { path, synced } = findNats();
   const holders = [0, 1, 2].map(() => createServer().listen(0, '127.0.0.1'));
   await Promise.all(holders.map((holder) => once(holder, 'listening')));
   const routes = holders.map((holder) => `127.0.0.1:${(holder.address() as AddressInfo).port}`);
@@ -23,7 +22,7 @@ export async function startNatsCluster(launch: Trial['launch']): Promise<string>
         cluster { name: bench, listen: "${route}", routes: ${JSON.stringify(routes.map((to) => `nats://${to}`))} }\n`;
       writeFileSync(`${store}.conf`, config);
       let address: string | undefined;
-      return startServerProcess(program, ['--config', `${store}.conf`], (output) => {
+      return startServerProcess(path, ['--config', `${store}.conf`], (output) => {
         address ??= /client connections on (\S+)\n/.exec(output)?.[1];
         return output.includes('Server is ready') ? address : undefined;
       });
@@ -32,14 +31,7 @@ export async function startNatsCluster(launch: Trial['launch']): Promise<string>
   return (await Promise.all(nodes)).map(({ address }) => `nats://${address}`).join(',');
 }
 
-export function findNats(): { program: string; version: string; synced: boolean } {
-  for (const program of ['nats-server', '/usr/sbin/nats-server']) {
-    try {
-      const version = /\d\S*/.exec(execFileSync(program, ['--version'], { encoding: 'utf8' }))![0];
-      return { program, version, synced: version.localeCompare('2.10', 'en', { numeric: true }) >= 0 };
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
-    }
-  }
-  throw new Error('The cluster scenario needs nats-server, on the PATH or in /usr/sbin. Debian has a package of it.');
+export function findNats(): Program & { synced: boolean } {
+  const program = findProgram('nats-server');
+  return { ...program, synced: program.version.localeCompare('2.10', 'en', { numeric: true }) >= 0 };
 }

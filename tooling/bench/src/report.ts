@@ -1,5 +1,5 @@
 import { quantile } from './quantile.ts';
-import type { Figures } from './workloads.ts';
+import type { Figures } from './workloads/workloads.ts';
 
 const BAR_COLUMNS = 40;
 

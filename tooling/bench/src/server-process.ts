@@ -1,5 +1,4 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 
 const OUTPUT_LENGTH_MAX = 10_000;
@@ -7,14 +6,17 @@ const START_MS_MAX = 120_000;
 
 export interface ServerProcess {
   address: string;
+  /** The processes whose CPU time is the server's. */
+  pids: number[];
   /** The end of what it has printed. */
   output(): string;
   memory(): Promise<{ peakMiB: number; nowMiB: number }>;
-  /** The time that its living threads have spent on a core. Linux only. */
-  cpuUs(): number;
   /** Sends SIGKILL and waits for the exit. */
   kill(): Promise<void>;
 }
+
+/** Has a server started in a run's directory, and killed afterwards. */
+export type Launch = (start: (directory: string) => Promise<ServerProcess>) => Promise<ServerProcess>;
 
 export interface ProcessOptions {
   env?: NodeJS.ProcessEnv;
@@ -27,11 +29,6 @@ const children = new Set<ChildProcess>();
 export function owned<Child extends ChildProcess>(child: Child): Child {
   children.add(child);
   return child.once('close', () => children.delete(child));
-}
-
-/** Why `cpuUs` cannot work here, if it cannot. */
-export function missingCpuTimes(): string | undefined {
-  return existsSync('/proc/self/schedstat') ? undefined : "it reads the server's CPU time from Linux's /proc";
 }
 
 export function killOwned(): void {
@@ -69,17 +66,12 @@ export async function startServerProcess(
   });
   return {
     address,
+    pids: [child.pid!],
     output: () => output,
     async memory() {
       const status = await readFile(`/proc/${child.pid}/status`, 'utf8');
       const mib = (field: string) => Number(new RegExp(`${field}:\\s*(\\d+) kB`).exec(status)?.[1]) / 1024;
       return { peakMiB: mib('VmHWM'), nowMiB: mib('VmRSS') };
-    },
-    cpuUs() {
-      // The totals in `stat` move in steps of 10 ms, and these are in nanoseconds.
-      const threads = `/proc/${child.pid}/task`;
-      const ns = (id: string) => Number.parseInt(readFileSync(`${threads}/${id}/schedstat`, 'utf8'), 10);
-      return readdirSync(threads).reduce((sum, id) => sum + ns(id), 0) / 1000;
     },
     async kill() {
       child.kill('SIGKILL');

@@ -12,6 +12,8 @@ export interface Shape {
   /** Of each consumer, on each of its queues. */
   backlog: number;
   bodyBytes: number;
+  /** Each publisher awaits each publish, and a consumer's backlog is the concurrency of its handler. */
+  isOrdinary?: boolean;
 }
 
 export const STANDARD: Shape = {

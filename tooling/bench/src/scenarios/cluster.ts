@@ -1,26 +1,9 @@
-import { join } from 'node:path';
-import { connect } from '@millrace/client';
 import { findNats, startNatsCluster } from '../nats-cluster.ts';
 import { runClient } from '../run-client.ts';
-import { QUEUE } from '../shape.ts';
-import { serve } from '../systems/millrace.ts';
-import type { Scenario, Trial } from './scenario.ts';
+import { startInstances } from '../systems/followers.ts';
+import type { Scenario } from './scenario.ts';
 
-const NAMES = ['a', 'b', 'c'];
 const CASES = ['followers', 'bare', 'leader'] as const;
-
-/** Gives the addresses for the publisher and the consumer. */
-async function startInstances(launch: Trial['launch'], servers: string, onLeader: boolean): Promise<string> {
-  const flags = ['--queue', QUEUE, '--cluster', servers];
-  const instances = await Promise.all(
-    NAMES.map((name) => launch((directory) => serve(join(directory, name), [...flags, '--name', name]))),
-  );
-  const client = await connect(instances[0]!.address);
-  const { cluster } = await client.status().finally(() => client.close());
-  if (!cluster?.leader) throw new Error('No instance leads.');
-  const chosen = instances.filter((_, index) => (NAMES[index] === cluster.leader) === onLeader);
-  return chosen.map(({ address }) => address).join(',');
-}
 
 export const cluster: Scenario = {
   name: 'cluster',

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from '@millrace/client';
-import { payload } from '../payload.ts';
 import { runClient } from '../run-client.ts';
 import { QUEUE } from '../shape.ts';
-import type { Figures } from '../workloads.ts';
+import { payload } from '../workloads/payload.ts';
+import type { Figures } from '../workloads/workloads.ts';
 import { inLots, timedMs } from './in-lots.ts';
 import { startProbed } from './probed.ts';
 import type { Scenario } from './scenario.ts';

@@ -1,9 +1,9 @@
 import { connect } from '@millrace/client';
-import { Arrivals } from '../arrivals.ts';
-import { inWindow } from '../pacing.ts';
-import { type Payload, payload } from '../payload.ts';
-import { missingCpuTimes } from '../server-process.ts';
+import { cpuUs, missingCpuTimes } from '../cpu-time.ts';
 import { STANDARD } from '../shape.ts';
+import { Arrivals } from '../workloads/arrivals.ts';
+import { inWindow } from '../workloads/pacing.ts';
+import { type Payload, payload } from '../workloads/payload.ts';
 import { compare, growth, type Scenario, tenthAndWhole } from './scenario.ts';
 
 const NAME = 'fair';
@@ -32,19 +32,19 @@ export const fairKeys: Scenario = {
       await inWindow(4 * quarter, (id) => queue.publish({ tenant: id % keys, ...payload(id) }));
 
       const arrivals = new Arrivals(4 * quarter);
-      const cpuUs: number[] = [];
+      const marksUs: number[] = [];
       let count = 0;
       const consumer = await queue.consume(
         ({ data }) => {
           if (data.tenant === BUSY_KEY) throw new Error('The key at its limit had another delivery.');
           arrivals.add(data);
-          if (++count % quarter === 0) cpuUs.push(server.cpuUs());
+          if (++count % quarter === 0) marksUs.push(cpuUs(server));
         },
         { maxBacklog: STANDARD.backlog, onError: (error) => void Promise.reject(error) },
       );
       await arrivals.complete;
       await consumer.close();
-      return { 'CPU µs a delivery': (cpuUs[2]! - cpuUs[0]!) / (2 * quarter) };
+      return { 'CPU µs a delivery': (marksUs[2]! - marksUs[0]!) / (2 * quarter) };
     });
     return growth(figures);
   },

@@ -1,4 +1,4 @@
-// The standard workload, and those that differ from it in one way.
+// The standard workload, those that differ from it in one way, and the ordinary ones.
 import { spawnSync } from 'node:child_process';
 import { runClient } from '../run-client.ts';
 import { type Shape, STANDARD } from '../shape.ts';
@@ -11,12 +11,22 @@ function flow(name: string, description: string, messages: number, changes: Part
     description,
     defaults: { messages, rounds: 3 },
     unit: `messages of ${shape.bodyBytes} bytes`,
-    usesShares: true,
+    // Systems are closer on an ordinary workload, where the same size warms each up alike.
+    usesShares: !shape.isOrdinary,
+    usesCluster: shape.isOrdinary,
     missing: () => (syncDelayMs > 0 && spawnSync('strace', ['-V']).error ? 'strace is not on the PATH' : undefined),
     run: async ({ system, messages, start }) =>
       runClient(system, await start({ shape, syncDelayMs }), 'publishAndConsume', messages, { shape }),
   };
 }
+
+function awaiting(publishers: number, workers: number, concurrency: number, messages: number): Scenario {
+  const description = `${publishers} publishing, each awaiting its publish, and ${workers} working at concurrency ${concurrency}`;
+  const shape = { publishers, consumers: workers, backlog: concurrency, isOrdinary: true };
+  return flow(`ordinary-${publishers}`, description, messages, shape);
+}
+
+export const ordinary = [awaiting(1, 1, 8, 40_000), awaiting(50, 10, 8, 300_000), awaiting(200, 200, 1, 150_000)];
 
 export const flows = [
   flow('standard', 'publish (1,000 unconfirmed), consume (backlog 1,000) and ack', 1_000_000, {}),

@@ -1,6 +1,7 @@
 import { runClient } from '../run-client.ts';
-import { QUEUE } from '../shape.ts';
-import type { Figures } from '../workloads.ts';
+import { QUEUE, STANDARD } from '../shape.ts';
+import type { Figures } from '../workloads/workloads.ts';
+import { startProbed } from './probed.ts';
 import type { Scenario } from './scenario.ts';
 
 const BYTES_PER_MIB = 2 ** 20;
@@ -13,8 +14,8 @@ export function priorityConfig(levels = MODULUS): string {
   const topic = `<Name>${QUEUE}</Name><MessageType>json</MessageType>`;
   const priority = levels ? `<Priority>(/id * ${STRIDE}) % ${levels}</Priority>` : '';
   return `<AMPSConfig>
-    <TransactionLog><Topic>${topic}</Topic></TransactionLog>
-    <SOW><Queue>${topic}${priority}</Queue></SOW>
+    <TransactionLog><DuplicateWindow>1h</DuplicateWindow><Topic>${topic}</Topic></TransactionLog>
+    <SOW><Queue>${topic}${priority}<MaxPerSubscriptionBacklog>${STANDARD.backlog}</MaxPerSubscriptionBacklog></Queue></SOW>
   </AMPSConfig>`;
 }
 
@@ -26,32 +27,38 @@ function mostUrgent(messages: number, levels: number): number {
 
 export const overhead: Scenario = {
   name: 'overhead',
-  description: 'resident memory for each delayed or prioritised message, above that for plain waiting ones',
+  description: 'memory for each delayed or prioritised message, and for each publish id, above that for plain messages',
   defaults: { messages: 1_000_000, rounds: 3, systems: ['millrace'] },
   needsExpressions: true,
 
-  async run({ system, messages, start, reset }) {
+  async run(trial) {
+    const { system, messages, reset } = trial;
     if (process.platform !== 'linux') throw new Error('The overhead scenario reads /proc, so it needs Linux.');
-
-    async function residentMiB(workload: 'fill' | 'fillDelayed', firstId?: number, levels = 0): Promise<number> {
-      const server = await start({ config: priorityConfig(levels) });
+    /** Gives the resident and the live MiB. */
+    async function weigh(
+      workload: 'fill' | 'fillDelayed' | 'fillWithIds',
+      firstId?: number,
+      levels = 0,
+    ): Promise<number[]> {
+      const server = await startProbed(trial, priorityConfig(levels));
       await runClient(system, server, workload, messages);
-      const { nowMiB } = await server.memory();
+      const weights = [(await server.memory()).nowMiB, await server.liveHeapMiB()];
       const { id } = await runClient(system, server, 'firstAvailable', 1);
       if (id !== firstId) throw new Error(`The first available message is ${id ?? 'none'}, not ${firstId ?? 'none'}.`);
       await reset();
-      return nowMiB;
+      return weights;
     }
-    const prioritised = (levels: number) => residentMiB('fill', mostUrgent(messages, levels), levels);
+    const prioritised = (levels: number) => weigh('fill', mostUrgent(messages, levels), levels);
 
-    const plainMiB = await residentMiB('fill', 0);
-    const cost = (kind: string, mib: number): Figures => ({
-      [`RSS MiB, ${kind}`]: mib,
-      [`extra bytes a message, ${kind}`]: ((mib - plainMiB) * BYTES_PER_MIB) / messages,
-    });
+    const plain = await weigh('fill', 0);
+    const cost = (kind: string, weights: number[]): Figures => {
+      const [resident, live] = weights.map((mib, index) => ((mib - plain[index]!) * BYTES_PER_MIB) / messages);
+      return { [`resident bytes a message, ${kind}`]: resident!, [`live bytes a message, ${kind}`]: live! };
+    };
     return {
-      'RSS MiB, plain': plainMiB,
-      ...cost('delayed', await residentMiB('fillDelayed')),
+      'RSS MiB, plain': plain[0]!,
+      ...cost('publish ids', await weigh('fillWithIds', 0)),
+      ...cost('delayed', await weigh('fillDelayed')),
       ...cost('10 priorities', await prioritised(10)),
       ...cost('distinct priorities', await prioritised(MODULUS)),
     };

@@ -1,8 +1,8 @@
 import { connect } from '@millrace/client';
-import { idsFrom } from '../pacing.ts';
-import { type Payload, payload } from '../payload.ts';
-import { missingCpuTimes } from '../server-process.ts';
+import { cpuUs, missingCpuTimes } from '../cpu-time.ts';
 import { QUEUE, STANDARD } from '../shape.ts';
+import { idsFrom } from '../workloads/pacing.ts';
+import { type Payload, payload } from '../workloads/payload.ts';
 import { inLots, timedMs } from './in-lots.ts';
 import { startProbed } from './probed.ts';
 import { compare, growth, type Scenario, tenthAndWhole } from './scenario.ts';
@@ -48,11 +48,11 @@ export const flowParts: Scenario = {
       }
       await runFlows();
       readingMs = 0;
-      const startUs = server.cpuUs();
+      const startUs = cpuUs(server);
       const elapsedMs = await timedMs(runFlows);
       const count = flows * size;
       return {
-        'CPU µs a part': (server.cpuUs() - startUs) / count,
+        'CPU µs a part': (cpuUs(server) - startUs) / count,
         'µs a part from publish to result': (elapsedMs * 1000) / count,
         'µs a part in results()': (readingMs * 1000) / count,
       };

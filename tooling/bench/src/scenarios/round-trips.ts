@@ -1,7 +1,7 @@
 import { runClient } from '../run-client.ts';
 import { STANDARD } from '../shape.ts';
 import type { Jobs } from '../systems/system.ts';
-import type { Figures } from '../workloads.ts';
+import type { Figures } from '../workloads/workloads.ts';
 import type { Scenario } from './scenario.ts';
 
 function roundTrip(name: keyof Jobs, description: string, size: number): Scenario {

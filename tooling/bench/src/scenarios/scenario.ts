@@ -1,6 +1,6 @@
-import type { ServerProcess } from '../server-process.ts';
+import type { Launch, ServerProcess } from '../server-process.ts';
 import type { Setup, System } from '../systems/system.ts';
-import type { Figures } from '../workloads.ts';
+import type { Figures } from '../workloads/workloads.ts';
 
 export interface Trial {
   system: System;
@@ -11,7 +11,7 @@ export interface Trial {
   /** Every server that it gives shares the directory, and is killed afterwards. */
   start(setup?: Partial<Setup>): Promise<ServerProcess>;
   /** As `start`, for a server that the scenario starts in its own way. */
-  launch(start: (directory: string) => Promise<ServerProcess>): Promise<ServerProcess>;
+  launch: Launch;
   /** Kills the servers and empties their directory. */
   reset(): Promise<void>;
 }
@@ -24,6 +24,8 @@ export interface Scenario {
   unit?: string;
   /** Whether each system gets only its `share` of the default size. */
   usesShares?: boolean;
+  /** Whether the `followers` system runs too. */
+  usesCluster?: boolean;
   needsExpressions?: boolean;
   needsResults?: boolean;
   /** Why it cannot run here, if it cannot. */

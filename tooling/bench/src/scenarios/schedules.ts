@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Client, connect } from '@millrace/client';
-import { type Payload, payload } from '../payload.ts';
-import { missingCpuTimes, type ServerProcess } from '../server-process.ts';
+import { cpuUs, missingCpuTimes } from '../cpu-time.ts';
+import type { ServerProcess } from '../server-process.ts';
 import { QUEUE } from '../shape.ts';
-import type { Figures } from '../workloads.ts';
+import { type Payload, payload } from '../workloads/payload.ts';
+import type { Figures } from '../workloads/workloads.ts';
 import { inLots } from './in-lots.ts';
 import { NOTED_MS_MIN, type ProbedServer, startProbed } from './probed.ts';
 import { compare, growth, type Scenario, tenthAndWhole } from './scenario.ts';
@@ -44,11 +45,11 @@ async function costs(server: ServerProcess, size: number, largest: number): Prom
   async function definitionUs(): Promise<number> {
     let totalUs = 0;
     for (let repeat = 0; repeat < repeats; repeat++) {
-      const startUs = server.cpuUs();
+      const startUs = cpuUs(server);
       // Both sizes meet the same patterns, since one that the server has lately parsed costs less.
       const cronOf = (id: number): string => `${id % 60} ${id % 23} ${(id % 7) + 1} ${month} *`;
       await defineAll(client, size, (id) => ({ cron: cronOf(id + repeat * size), timeZone: ZONE }));
-      totalUs += server.cpuUs() - startUs;
+      totalUs += cpuUs(server) - startUs;
       await deleteAll(client, size);
     }
     return totalUs / (repeats * size);
@@ -59,9 +60,9 @@ async function costs(server: ServerProcess, size: number, largest: number): Prom
   const everyMs = Math.round(SECOND_MS / repeats);
   await defineAll(client, size, () => ({ everyMs }));
   const before = await firedAtLeast(client, largest);
-  const startUs = server.cpuUs();
+  const startUs = cpuUs(server);
   const fired = (await firedAtLeast(client, before + SECONDS * largest)) - before;
-  const firingUs = (server.cpuUs() - startUs) / fired;
+  const firingUs = (cpuUs(server) - startUs) / fired;
   await stopAndCheck(client, size, everyMs);
   return { 'CPU µs a definition': definedUs, 'CPU µs a firing': firingUs };
 }

@@ -1,8 +1,8 @@
 import { connect } from '@millrace/client';
-import { payload } from '../payload.ts';
 import { runClient } from '../run-client.ts';
 import { QUEUE } from '../shape.ts';
-import type { Figures } from '../workloads.ts';
+import { payload } from '../workloads/payload.ts';
+import type { Figures } from '../workloads/workloads.ts';
 import { inLots } from './in-lots.ts';
 import { priorityConfig } from './overhead.ts';
 import { startProbed } from './probed.ts';

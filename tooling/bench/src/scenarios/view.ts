@@ -1,6 +1,6 @@
 import { formatNumber } from '../report.ts';
 import { runClient } from '../run-client.ts';
-import type { Figures } from '../workloads.ts';
+import type { Figures } from '../workloads/workloads.ts';
 import { compare, type Scenario } from './scenario.ts';
 
 // Transient, so that the disk does not hide the cost of the views.
@@ -10,7 +10,7 @@ const TOPICS = ['Trades', 'Orders', 'Customers'].map(
   </Topic>`,
 );
 
-const CONFIG = `<AMPSConfig><SOW>
+export const VIEWS_CONFIG = `<AMPSConfig><SOW>
   ${TOPICS.join('\n')}
   <View>
     <Name>DeskTotals</Name><MessageType>json</MessageType>
@@ -46,7 +46,7 @@ export const view: Scenario = {
     const { system, messages: rows } = trial;
     const fewerRows = Math.ceil(rows / 10);
     const [small, large] = await compare(
-      { ...trial, start: () => trial.start({ config: CONFIG }) },
+      { ...trial, start: () => trial.start({ config: VIEWS_CONFIG }) },
       [fewerRows, rows],
       (server, stored) => runClient(system, server, 'updateViews', rows, { stored }),
     );

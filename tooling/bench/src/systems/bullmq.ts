@@ -1,7 +1,8 @@
+import { createRequire } from 'node:module';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { QueueEvents as Events, Job } from 'bullmq';
-import type { Payload } from '../payload.ts';
 import { queueNames, STEP_QUEUES } from '../shape.ts';
+import type { Payload } from '../workloads/payload.ts';
 import { redis, startRedis } from './redis.ts';
 import type { System } from './system.ts';
 
@@ -9,7 +10,8 @@ export const bullmq: System = {
   ...redis,
   name: 'bullmq',
   share: 0.025,
-  start: startRedis,
+  describe: () => `BullMQ ${createRequire(import.meta.url)('bullmq/package.json').version} on ${redis.describe()}`,
+  start: (setup) => startRedis(setup),
 
   async connect(address, shape) {
     const [{ Queue, Worker }, { Redis }] = await Promise.all([import('bullmq'), import('ioredis')]);
@@ -30,6 +32,7 @@ export const bullmq: System = {
         return Promise.all(Array.from(jobs, ([queue, bulk]) => queues[queue]!.addBulk(bulk)));
       },
 
+      publishOne: (data) => queues[data.id % names.length]!.add('job', data),
       consume: (indexes, receive) =>
         Promise.all(
           indexes.map((queue) => {

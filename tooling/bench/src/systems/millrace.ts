@@ -2,9 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { connect } from '@millrace/client';
-import type { Payload } from '../payload.ts';
 import { type ProcessOptions, type ServerProcess, startServerProcess } from '../server-process.ts';
 import { QUEUE, queueNames, type Shape, STEP_QUEUES, TOPIC } from '../shape.ts';
+import type { Payload } from '../workloads/payload.ts';
 import type { System } from './system.ts';
 
 // Relative to the bundle in dist/.
@@ -44,7 +44,7 @@ export const millrace: System = {
   hasExpressions: true,
   share: 1,
   syncsFirst: true,
-  missing: () => undefined,
+  describe: () => 'this checkout',
 
   start({ directory, shape, syncDelayMs, config = shape.routing === 'copy' ? copyingConfig(shape) : undefined }) {
     const file = join(directory, 'millrace.xml');
@@ -62,13 +62,18 @@ export const millrace: System = {
       // One connection's publishes are confirmed in order.
       publish: (payloads) => payloads.map((each) => client.publish(targets[each.id % targets.length]!, each)).at(-1)!,
 
+      publishOne: (each) => client.publish(targets[each.id % targets.length]!, each),
       consume: (queues, receive) =>
         Promise.all(
           queues.map((queue) =>
-            client.consume<Payload>(names[queue]!, (message) => receive(message.data, queue), {
-              maxBacklog: shape.backlog,
-              ...(shape.routing === 'content' && { filter: `/region = 'r${queue}'` }),
-            }),
+            shape.isOrdinary
+              ? client.consume<Payload>(names[queue]!, async ({ data }) => receive(data, queue), {
+                  concurrency: shape.backlog,
+                })
+              : client.consume<Payload>(names[queue]!, ({ data }) => receive(data, queue), {
+                  maxBacklog: shape.backlog,
+                  ...(shape.routing === 'content' && { filter: `/region = 'r${queue}'` }),
+                }),
           ),
         ),
 

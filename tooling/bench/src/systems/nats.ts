@@ -41,20 +41,13 @@ export const nats: System = {
   share: 0.2,
   syncsFirst: false,
 
-  missing() {
-    try {
-      findNats();
-      return undefined;
-    } catch {
-      return 'nats-server is not on the PATH or in /usr/sbin';
-    }
-  },
+  describe: () => `nats-server ${findNats().version}`,
 
   // It waits for no sync, so a delay would only charge it for being traced.
   async start({ directory, shape }) {
     const config = join(directory, 'nats.conf');
     writeFileSync(config, `listen: "127.0.0.1:-1"\njetstream { store_dir: ${JSON.stringify(directory)} }\n`);
-    const server = await startServerProcess(findNats().program, ['--config', config], (output) =>
+    const server = await startServerProcess(findNats().path, ['--config', config], (output) =>
       output.includes('Server is ready') ? /client connections on (\S+)\n/.exec(output)?.[1] : undefined,
     );
     const client = await connect({ servers: server.address });

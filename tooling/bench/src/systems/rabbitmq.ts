@@ -1,14 +1,26 @@
-import { existsSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, realpathSync, writeFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
 import type { ConsumeMessage } from 'amqplib';
 import { freePort } from '../free-port.ts';
+import { findProgram, type Program } from '../programs.ts';
 import { startServerProcess } from '../server-process.ts';
 import { queueNames, TOPIC } from '../shape.ts';
 import type { System } from './system.ts';
 
-// The command on the PATH is a wrapper that insists on the system's own user and directories.
-const COMMAND = '/usr/lib/rabbitmq/bin/rabbitmq-server';
 const ACK_BATCH = 100;
+
+/** The server has no flag for its version, but its own plugin's name gives it. */
+function findRabbitmq(): Program {
+  return findProgram('rabbitmq-server', (path) => {
+    const plugins = existsSync(path) ? join(realpathSync(path), '../../plugins') : '';
+    return existsSync(plugins) ? /^rabbit-([\d.]+\d)/m.exec(readdirSync(plugins).join('\n'))?.[1] : undefined;
+  });
+}
+
+/** An install that brings its own Erlang has it beside the server's command. */
+function searchPath(): string {
+  return dirname(findRabbitmq().path) + delimiter + process.env.PATH;
+}
 
 async function environment(directory: string, amqpPort: number, epmdPort: string): Promise<NodeJS.ProcessEnv> {
   function file(name: string, text: string): string {
@@ -16,7 +28,7 @@ async function environment(directory: string, amqpPort: number, epmdPort: string
     return join(directory, name);
   }
   return {
-    PATH: process.env.PATH,
+    PATH: searchPath(),
     LANG: 'C.UTF-8',
     HOME: directory,
     ERL_CRASH_DUMP: join(directory, 'erl_crash.dump'),
@@ -41,16 +53,19 @@ export const rabbitmq: System = {
   hasExpressions: false,
   share: 0.08,
   syncsFirst: true,
-  missing: () => (existsSync(COMMAND) ? undefined : `${COMMAND} is not installed`),
+  describe: () => `rabbitmq-server ${findRabbitmq().version}`,
 
   async start({ directory, shape, syncDelayMs }) {
     const epmdPort = String(await freePort());
-    const epmd = await startServerProcess('epmd', ['-d', '-address', '127.0.0.1', '-port', epmdPort], (output) =>
-      output.includes('epmd running') ? epmdPort : undefined,
+    const epmd = await startServerProcess(
+      'epmd',
+      ['-d', '-address', '127.0.0.1', '-port', epmdPort],
+      (output) => (output.includes('epmd running') ? epmdPort : undefined),
+      { env: { PATH: searchPath() } },
     );
     const port = await freePort();
     const server = await startServerProcess(
-      COMMAND,
+      findRabbitmq().path,
       [],
       (output) => (/completed with \d+ plugins/.test(output) ? `amqp://127.0.0.1:${port}` : undefined),
       { env: await environment(directory, port, epmdPort), syncDelayMs },

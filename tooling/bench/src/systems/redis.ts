@@ -1,13 +1,16 @@
-import { spawnSync } from 'node:child_process';
 import { Redis } from 'ioredis';
 import { freePort } from '../free-port.ts';
+import { findProgram, type ProgramName } from '../programs.ts';
 import { type ServerProcess, startServerProcess } from '../server-process.ts';
 import { queueNames, type Shape, TOPIC } from '../shape.ts';
 import type { Setup, System } from './system.ts';
 
 type Entries = [stream: string, entries: [id: string, fields: [name: string, body: string]][]][];
 
-export async function startRedis({ directory, syncDelayMs }: Setup): Promise<ServerProcess> {
+export async function startRedis(
+  { directory, syncDelayMs }: Setup,
+  program: ProgramName = 'redis-server',
+): Promise<ServerProcess> {
   const port = await freePort();
   const settings = {
     bind: '127.0.0.1',
@@ -20,7 +23,7 @@ export async function startRedis({ directory, syncDelayMs }: Setup): Promise<Ser
     'auto-aof-rewrite-percentage': '0',
   };
   return startServerProcess(
-    'redis-server',
+    findProgram(program).path,
     Object.entries(settings).flatMap(([name, value]) => [`--${name}`, value]),
     (output) => (output.includes('Ready to accept connections') ? `redis://127.0.0.1:${port}` : undefined),
     { syncDelayMs },
@@ -40,24 +43,25 @@ function groupsOf(shape: Shape): { stream: string; group: string }[] {
   );
 }
 
+async function startWithGroups(setup: Setup, program: ProgramName): Promise<ServerProcess> {
+  const server = await startRedis(setup, program);
+  const client = await dial(server.address);
+  for (const { stream, group } of groupsOf(setup.shape)) {
+    await client.xgroup('CREATE', stream, group, '0', 'MKSTREAM').catch((error: Error) => {
+      if (!error.message.startsWith('BUSYGROUP')) throw error;
+    });
+  }
+  await client.quit();
+  return server;
+}
+
 export const redis: System = {
   name: 'redis',
   hasExpressions: false,
   share: 0.3,
   syncsFirst: true,
-  missing: () => (spawnSync('redis-server', ['--version']).error ? 'redis-server is not on the PATH' : undefined),
-
-  async start(setup) {
-    const server = await startRedis(setup);
-    const client = await dial(server.address);
-    for (const { stream, group } of groupsOf(setup.shape)) {
-      await client.xgroup('CREATE', stream, group, '0', 'MKSTREAM').catch((error: Error) => {
-        if (!error.message.startsWith('BUSYGROUP')) throw error;
-      });
-    }
-    await client.quit();
-    return server;
-  },
+  describe: () => `redis-server ${findProgram('redis-server').version}`,
+  start: (setup) => startWithGroups(setup, 'redis-server'),
 
   async connect(address, shape) {
     const client = await dial(address);
@@ -74,6 +78,7 @@ export const redis: System = {
         return run(pipeline);
       },
 
+      publishOne: (each) => client.xadd(groups[each.id % groups.length]!.stream, '*', 'body', JSON.stringify(each)),
       async consume(queues, receive) {
         const { group } = groups[queues[0]!]!;
         const queueOf = new Map(queues.map((queue) => [groups[queue]!.stream, queue]));
@@ -98,4 +103,11 @@ export const redis: System = {
       settle: () => acked,
     };
   },
+};
+
+export const valkey: System = {
+  ...redis,
+  name: 'valkey',
+  describe: () => `valkey-server ${findProgram('valkey-server').version}`,
+  start: (setup) => startWithGroups(setup, 'valkey-server'),
 };

@@ -1,6 +1,6 @@
-import type { Payload } from '../payload.ts';
 import type { ServerProcess } from '../server-process.ts';
 import type { Shape } from '../shape.ts';
+import type { Payload } from '../workloads/payload.ts';
 
 export interface Setup {
   /** It may hold an earlier process's data. */
@@ -21,8 +21,10 @@ export interface System {
   share: number;
   /** Whether a message is on disk before its publish is confirmed. */
   syncsFirst: boolean;
-  /** Why it cannot run here, if it cannot. */
-  missing(): string | undefined;
+  /** It runs only when `--system` names it, or the scenario `usesCluster`. */
+  isOptional?: boolean;
+  /** What runs, with its version. It throws if that is not installed. */
+  describe(): string;
   /** Resolves when it serves the shape's queues. */
   start(setup: Setup): Promise<ServerProcess>;
   connect(address: string, shape: Shape): Promise<Connection>;
@@ -44,6 +46,8 @@ export interface Jobs {
 export interface Connection {
   /** Resolves once the server has confirmed all. */
   publish(payloads: Payload[]): Promise<unknown>;
+  /** The same for a publisher that has only one. */
+  publishOne?(payload: Payload): Promise<unknown>;
   /** Decodes and acks what these queues give. Resolves once subscribed. */
   consume(queues: number[], receive: (payload: Payload, queue: number) => void): Promise<unknown>;
   /** Resolves once the server has confirmed the acks of all that has been received. */

@@ -1,4 +1,4 @@
-import { type Shape, STANDARD } from './shape.ts';
+import { type Shape, STANDARD } from '../shape.ts';
 
 export interface Payload {
   id: number;

@@ -1,9 +1,10 @@
 // The workload of the systems that keep results: calls that each wait for a job's result.
+
+import { quantile } from '../quantile.ts';
+import { STEP_QUEUES } from '../shape.ts';
+import type { Jobs, Step, System } from '../systems/system.ts';
 import { idsFrom, perSecond } from './pacing.ts';
 import { payload } from './payload.ts';
-import { quantile } from './quantile.ts';
-import { STEP_QUEUES } from './shape.ts';
-import type { Jobs, Step, System } from './systems/system.ts';
 import type { Figures, Task } from './workloads.ts';
 
 const step: Step = ({ id, text }, earlier = 0) => earlier * 3 + id + text.length;

@@ -28,6 +28,16 @@ export function inWindow(count: number, send: (id: number) => Promise<unknown>):
   return inBatches(count, (ids) => Promise.all(ids.map((id) => send(id))));
 }
 
+/** Each sender awaits one id before it takes the next. */
+export async function oneAtATime(count: number, senders: ((id: number) => Promise<unknown>)[]): Promise<void> {
+  let next = 0;
+  await Promise.all(
+    senders.map(async (send) => {
+      while (next < count) await send(next++);
+    }),
+  );
+}
+
 export function perSecond(count: number, startMs: number): number {
   return (count * 1000) / (performance.now() - startMs);
 }

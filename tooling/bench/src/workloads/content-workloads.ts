@@ -1,9 +1,10 @@
 // Workloads that need filters, views or delays, and so use Millrace's SDK directly.
+import { randomUUID } from 'node:crypto';
 import type { Client } from '@millrace/client';
+import { QUEUE, STANDARD } from '../shape.ts';
 import { Arrivals } from './arrivals.ts';
 import { idsFrom, inWindow, perSecond } from './pacing.ts';
 import { type Payload, payload, regionalPayload } from './payload.ts';
-import { QUEUE, STANDARD } from './shape.ts';
 import type { Figures, Task } from './workloads.ts';
 
 const HOUR_MS = 3_600_000;
@@ -44,6 +45,12 @@ export const contentWorkloads = {
     // The delays are distinct, and fall due in another order than that of their publishes.
     const delayMs = (id: number) => HOUR_MS + ((id * 919) % 1000) * messages + id;
     await inWindow(messages, (id) => client.publish(QUEUE, payload(id), { delayMs: delayMs(id) }));
+    return {};
+  },
+
+  async fillWithIds(open, { messages }) {
+    const client = await open();
+    await inWindow(messages, (id) => client.publish(QUEUE, payload(id), { id: randomUUID() }));
     return {};
   },
 

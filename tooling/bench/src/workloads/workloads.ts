@@ -1,14 +1,17 @@
 // Workloads that every system can run.
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { quantile } from '../quantile.ts';
+import type { Shape } from '../shape.ts';
+import type { Connection } from '../systems/system.ts';
 import { Arrivals } from './arrivals.ts';
-import { idsFrom, inBatches, perSecond } from './pacing.ts';
+import { startMeter } from './meter.ts';
+import { idsFrom, inBatches, oneAtATime, perSecond } from './pacing.ts';
 import { payloadsOf } from './payload.ts';
-import { quantile } from './quantile.ts';
-import type { Shape } from './shape.ts';
-import type { Connection } from './systems/system.ts';
 
 /** The share of a latency run that goes uncounted, while both ends compile their code. */
 const WARM_UP = 0.5;
+/** The same for an ordinary workload. */
+const ORDINARY_WARM_UP = 0.25;
 
 export type Figures = Record<string, number>;
 
@@ -19,6 +22,8 @@ export interface Task {
   perSecond?: number;
   /** How many messages or rows the server holds before the clock starts. */
   stored?: number;
+  /** The server's processes. */
+  pids?: number[];
 }
 
 type Open = () => Promise<Connection>;
@@ -29,10 +34,14 @@ type Workload = (open: Open, task: Task) => Promise<Figures>;
 export const workloads = {
   async publishAndConsume(open, task) {
     const publishers = await openMany(open, task.shape.publishers);
-    const { done } = await consumeAll(await openMany(open, task.shape.consumers), task);
-    const startMs = performance.now();
+    const uncounted = task.shape.isOrdinary ? Math.floor(task.messages * ORDINARY_WARM_UP) : 0;
+    let arrived = 0;
+    const { done } = await consumeAll(await openMany(open, task.shape.consumers), task, () => {
+      if (++arrived === uncounted) read = startMeter(task);
+    });
+    let read = startMeter(task);
     await Promise.all([publishAll(publishers, task), done]);
-    return { 'messages/s': perSecond(task.messages, startMs) };
+    return read(task.messages - uncounted);
   },
 
   /** Each millisecond's messages are due at its start, and one that is sent late is charged for that. */
@@ -66,9 +75,9 @@ export const workloads = {
 
   async drain(open, task) {
     const consumers = await openMany(open, task.shape.consumers);
-    const startMs = performance.now();
+    const read = startMeter(task);
     await (await consumeAll(consumers, task)).done;
-    return { 'messages/s': perSecond(task.messages, startMs) };
+    return read(task.messages);
   },
 
   async firstDelivery(open) {
@@ -92,6 +101,13 @@ async function openMany(open: Open, count: number): Promise<Connection[]> {
 
 function publishAll(publishers: Connection[], { messages, shape }: Task): Promise<void> {
   const make = payloadsOf(shape);
+  if (shape.isOrdinary) {
+    const sender =
+      ({ publish, publishOne = (one) => publish([one]) }: Connection) =>
+      (id: number) =>
+        publishOne(make(id));
+    return oneAtATime(messages, publishers.map(sender));
+  }
   return inBatches(messages, ...publishers.map((publisher) => (ids: number[]) => publisher.publish(ids.map(make))));
 }
 

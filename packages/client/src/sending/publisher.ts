@@ -10,7 +10,7 @@ import { MESSAGE_OVERHEAD_BYTES, requestBytes, topicBytes } from './request-size
 
 // This much leaves at once, in one batch or several, so that the server syncs it while the client gathers more.
 const BATCH_BYTES_MAX = 256 * 1024;
-const BATCH_MESSAGES_MAX = 256;
+const BATCH_MESSAGES_MAX = 512;
 
 /** Checks and encodes each message at its call, and gathers them into batches. */
 export class Publisher {

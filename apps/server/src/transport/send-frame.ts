@@ -22,7 +22,8 @@ export function sendFrame(socket: WebSocket, stream: Socket, frame: Uint8Array, 
   bytes[1] = Math.min(length, TWO_BYTE_LENGTH);
   if (headerBytes === 4) bytes.writeUInt16BE(length, 2);
   bytes.set(frame, headerBytes);
-  // A write with a callback costs a tick of its own, and nearly all are done at once.
+  if (stream.writableLength > 0 || 'encrypted' in stream) return void stream.write(bytes, onWritten);
+  // A write with a callback costs a tick of its own, and without TLS nearly all are done at once.
   stream.write(bytes);
   if (stream.writableLength > 0) stream.write(NOTHING, onWritten);
   else if (written.push(onWritten) === 1) process.nextTick(reportWritten);

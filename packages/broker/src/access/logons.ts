@@ -9,6 +9,8 @@ import { digest, verifyPassword } from './password.ts';
 import { Throttle } from './throttle.ts';
 import { userRights } from './user-rights.ts';
 
+const NEEDS_LOGON = 'This server needs a user and a password.';
+
 interface Account {
   settings: UserSettings;
   access: Access;
@@ -58,14 +60,15 @@ export class Logons {
   async logOn(credentials: Partial<Credentials>): Promise<Access> {
     if (this.open) return this.accessOf('');
     const { user, password, host, certificateName } = credentials;
+    // The console asks like this whether it needs a logon, and that is no guess.
+    if (user === undefined && !this.hooks.authenticate) throw new MillraceError('bad_credentials', NEEDS_LOGON);
     const name = await this.throttle.attempt(`${host}\n${user}`, () =>
       this.identify({ user, password, host, certificateName }),
     );
     if (name !== undefined) return this.accessOf(name);
     // The name is left out, since people type passwords into it by mistake.
     this.log.warn({ host }, 'A logon failed.');
-    const why = user === undefined ? 'This server needs a user and a password.' : 'The user or the password is wrong.';
-    throw new MillraceError('bad_credentials', why);
+    throw new MillraceError('bad_credentials', user === undefined ? NEEDS_LOGON : 'The user or the password is wrong.');
   }
 
   /** What a client that has logged on may do under the present settings: undefined if it must log on again. */

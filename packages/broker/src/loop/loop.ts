@@ -86,7 +86,7 @@ export class Loop {
   /** Whether commands and turns must wait for long work. Views that have fallen behind become such work here. */
   mustWait(): boolean {
     const { updates } = this.needs.tables;
-    if (updates.isBehind && !this.postponed) void this.runAlone(updates.catchUp());
+    if (updates.isBehind && !this.postponed && !this.stopped) void this.runAlone(updates.catchUp());
     return this.postponed !== undefined;
   }
 

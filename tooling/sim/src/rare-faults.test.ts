@@ -2,7 +2,7 @@ import { openJournal, repairJournal } from '@millrace/journal';
 import { expect, test } from 'vitest';
 import { openClient } from '../../../packages/client/src/open-client.ts';
 import { Machine } from './machine.ts';
-import { drawPlan, SOW_TOPIC } from './workload/plan.ts';
+import { addTable, drawPlan, SOW_TOPIC } from './workload/plan.ts';
 import { Drive } from './world/drive.ts';
 import { World } from './world/world.ts';
 
@@ -74,6 +74,39 @@ test("a flipped bit in a segment's version is damage, and its repair loses nothi
     await expect(openJournal(place)).rejects.toMatchObject({ code: 'journal_damaged' });
     await repairJournal(place);
     expect(Buffer.from((await openJournal(place)).find(1).payload).toString()).toBe('kept');
+  };
+  return world.run(story());
+});
+
+test('history that retention had let go of is not taken in by a restart, though its files could not be removed', () => {
+  const world = new World(1);
+  const plan = drawPlan(world.random);
+  Object.assign(plan.settings.journal, { segmentBytes: 1500, retentionMs: 100, sizeBytesMax: null });
+  plan.settings.journal.topics.push({ pattern: { text: 'old', regex: false }, messageType: 'json' });
+  const machine = new Machine(world, plan);
+  const { drive } = machine;
+  drive.onOperation = (operation, path) => {
+    const isCheckpoint = operation === 'rename' && path.endsWith('checkpoint');
+    if (isCheckpoint || (operation === 'remove' && path.endsWith('.segment'))) drive.failing.add(operation);
+  };
+  const story = async () => {
+    const client = await openClient(machine.platform('client'), 'ws://sim');
+    for (let n = 0; n < 10; n++) await client.publish('old', { key: n, text: 'x'.repeat(2000) });
+    await world.sleep(3000);
+    expect(machine.probe.state.journal.firstSeq).toBe(11);
+    plan.settings.journal.retentionMs = null;
+    addTable(plan.settings, 'old');
+    machine.reload();
+    await client.defineQueue('late', { underlyingTopic: 'old', recoveryPoint: 'epoch' });
+    await world.sleep(1000);
+    machine.kill();
+    await world.sleep(1000);
+    const { queues, tables } = await client.status();
+    expect(machine.probe.state.journal.firstSeq).toBe(1);
+    expect([
+      queues.find(({ name }) => name === 'late').available,
+      tables.find(({ name }) => name === 'old').rows,
+    ]).toEqual([0, 0]);
   };
   return world.run(story());
 });

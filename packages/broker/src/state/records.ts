@@ -128,8 +128,14 @@ export interface QueueDefinition extends QueueSettings {
   format?: 1;
 }
 
+/** A definition that may read history. */
+interface ReadsHistory {
+  /** Where the journal started. A removal that did not finish leaves older segments, which a restart must not add. */
+  start?: number;
+}
+
 /** A queue is new, changed or back. It covers the messages from number `from` on. */
-export interface DefineRecord {
+export interface DefineRecord extends ReadsHistory {
   kind: 'define';
   definition: QueueDefinition;
   owner: Owner;
@@ -173,7 +179,7 @@ export interface TopicDefinition {
 }
 
 /** A SOW topic is new, changed or back; or, if `retired`, has left the configuration and keeps its records. */
-export interface DefineTopicRecord {
+export interface DefineTopicRecord extends ReadsHistory {
   kind: 'define-topic';
   definition: TopicDefinition;
   retired?: boolean;
@@ -209,13 +215,17 @@ export interface LostRecord {
   spans: number[];
 }
 
-/** The records of each batch from the one that holds message `first`, up to position `limit`. */
-export function* readHistory(journal: Journal, first: number, limit: number): Generator<JournalRecord[]> {
-  let batch = journal.read(journal.find(first)?.position ?? journal.start);
+/** The records of each batch from the one that holds message `first`, between positions `start` and `limit`. */
+export function* readHistory(journal: Journal, first: number, limit: number, start = 0): Generator<JournalRecord[]> {
+  let batch = journal.read(historyPosition(journal, first, start));
   // Retention may pass a reader that has paused.
   for (; batch && batch.position < limit; batch = journal.read(Math.max(batch.end, journal.start))) {
     yield decodeRecords(batch.payload);
   }
+}
+
+export function historyPosition(journal: Journal, first: number, start = 0): number {
+  return Math.max(start, journal.find(first)?.position ?? journal.start);
 }
 
 export function decodeRecords(payload: Uint8Array): JournalRecord[] {

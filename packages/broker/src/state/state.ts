@@ -132,6 +132,7 @@ export class State {
     this.recordChanges();
     // History is read from the batches before this record's, so nothing may precede the record in its own.
     if (record.kind === 'define-topic' || (record.kind === 'define' && record.from < record.at)) this.writer.seal();
+    if (record.kind === 'define' || record.kind === 'define-topic') record.start = this.journal.start;
     if (record.kind === 'messages') record.epoch = this.epochs.epochOf(record.first);
     this.writer.write(record, record.kind === 'messages' ? holdsOutcomes(record) : record.kind !== 'receipt');
     return this.apply(record, undefined, rows);
@@ -257,13 +258,13 @@ export class State {
     return topic && (topic.persistent || !isRecovered) ? topic.take(run, rows) : DONE;
   }
 
-  private *defineTopic({ definition, retired }: DefineTopicRecord, position: number, nextSeq: number): Rest {
+  private *defineTopic({ definition, retired, start }: DefineTopicRecord, position: number, nextSeq: number): Rest {
     const key = topicKey(definition.messageType, definition.name);
     const stored = this.topics.get(key) ?? new StoredTopic(this.store, { definition, retiredAt: 1, rows: [] });
     this.topics.set(key, stored);
     const others = [...this.topics.values()].filter((other) => other !== stored);
     if (retired) stored.retiredAt = nextSeq;
-    else yield* stored.redefine(definition, others, this.journal, position, nextSeq);
+    else yield* stored.redefine(definition, others, { start, limit: position, nextSeq });
     this.holders.clear();
   }
 

@@ -2,7 +2,6 @@ import { isDeepStrictEqual } from 'node:util';
 import { forEachInRanges, type Ranges, type TopicMatcher, topicKey } from '@millrace/base';
 import { familyMatcher } from '@millrace/catalog';
 import { Subject } from '@millrace/expression';
-import type { Journal } from '@millrace/journal';
 import { type SavedSeqSet, SeqSet } from '@millrace/queue';
 import { KeyedTable } from '@millrace/sow';
 import type { MessageStore } from './messages/message-store.ts';
@@ -51,14 +50,12 @@ export class StoredTopic {
 
   /**
    * Takes a new definition, the records that `others` have of its topics, and the messages that it has not seen out of
-   * the batches before position `limit`.
+   * the batches from position `start` up to `limit`.
    */
   *redefine(
     definition: TopicDefinition,
     others: readonly StoredTopic[],
-    journal: Journal,
-    limit: number,
-    nextSeq: number,
+    { start, limit, nextSeq }: { start: number | undefined; limit: number; nextSeq: number },
   ): Generator<void> {
     // Deletions are not journaled while a topic is transient, so its history would bring deleted records back.
     const unseen = this.persistent ? (this.retiredAt ?? nextSeq) : nextSeq;
@@ -72,7 +69,7 @@ export class StoredTopic {
     if (!this.persistent) return;
     yield* this.takeOver(others);
     if (first >= nextSeq) return;
-    for (const records of readHistory(journal, first, limit)) {
+    for (const records of readHistory(this.store.journal, first, limit, start)) {
       for (const record of records) {
         if (record.kind === 'deleted') this.repeatDeletion(record);
         if (record.kind !== 'messages' || record.only || record.type !== definition.messageType) continue;

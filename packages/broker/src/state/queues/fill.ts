@@ -4,7 +4,7 @@ import type { MessageFact, Queue } from '@millrace/queue';
 import type { MessageStore } from '../messages/message-store.ts';
 import { type Run, workUnits } from '../messages/run.ts';
 import type { FactRecord } from '../records.ts';
-import { decodeRecords, type JournalRecord } from '../records.ts';
+import { decodeRecords, historyPosition, type JournalRecord } from '../records.ts';
 import type { Admission } from './admission.ts';
 
 /** What a queue has yet to take in. It is plain data, so a checkpoint can hold a fill that is under way. */
@@ -16,6 +16,8 @@ export interface FillProgress {
   /** The next batch to read, once that is known, and the one to stop before. */
   position: number | null;
   limit: number;
+  /** It reads nothing before this position. */
+  start?: number;
 }
 
 export interface Fillable {
@@ -43,7 +45,7 @@ export function* fill(
     refile[0] = seq + 1;
     yield workUnits(run.sizeOf(seq));
   }
-  if (spans[0]) progress.position ??= journal.find(spans[0][0])?.position ?? journal.start;
+  if (spans[0]) progress.position ??= historyPosition(journal, spans[0][0], progress.start);
   while (progress.position !== null && progress.position < progress.limit) {
     const batch = journal.read(progress.position)!;
     let units = 8 + workUnits(batch.payload.length);

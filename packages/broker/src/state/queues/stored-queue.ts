@@ -84,7 +84,7 @@ export class StoredQueue implements Fillable {
   }
 
   /** Takes a definition that stands at `position`. What that asks of history is left to a fill. */
-  redefine({ definition, owner, from, at }: DefineRecord, position: number): void {
+  redefine({ definition, owner, from, at, start }: DefineRecord, position: number): void {
     // History is judged by the definition that asked for it.
     this.finishFill();
     const mustRefile = ORDERING.some((name) => this.settings[name] !== definition[name]);
@@ -97,7 +97,7 @@ export class StoredQueue implements Fillable {
     this.from = from;
     this.retiredAt = null;
     if (spans.length === 0 && !(mustRefile && this.queue.contents.members.size > 0)) return;
-    this.beginFill({ refile: [0, mustRefile ? at : 0], spans, position: null, limit: position });
+    this.beginFill({ refile: [0, mustRefile ? at : 0], spans, position: null, limit: position, start });
   }
 
   covers({ topic, type }: Pick<Run, 'topic' | 'type'>): boolean {

@@ -15,7 +15,7 @@ const MUTANTS = [
     target: 'queue.change(',
     replacement: 'queue.apply(',
     symptom: /wrongly mended:/,
-    seed: 60,
+    seed: 265,
   },
   {
     without: 'the sync of a commit',
@@ -31,7 +31,7 @@ const MUTANTS = [
     target: 'checksum(bytes, this.#seed) === header.payloadChecksum',
     replacement: 'true',
     symptom: /altered:|never published:|stopped without cause/,
-    seed: 5,
+    seed: 21,
   },
   {
     without: 'the resend check',
@@ -39,7 +39,7 @@ const MUTANTS = [
     target: 'receipts.find(this.caller.id, request.id)',
     replacement: 'undefined',
     symptom: /stored twice:/,
-    seed: 38,
+    seed: 55,
   },
   {
     without: 'the progress of a resent purge',
@@ -47,7 +47,7 @@ const MUTANTS = [
     target: 'this.startSweep(request, earlier?.unfinished)',
     replacement: 'this.startSweep(request, undefined)',
     symptom: /removed without cause:/,
-    seed: 72,
+    seed: 74,
   },
   {
     without: 'the publish ids in a checkpoint',
@@ -55,7 +55,7 @@ const MUTANTS = [
     target: 'this.publishIds.save()',
     replacement: '[]',
     symptom: /id repeated:/,
-    seed: 1,
+    seed: 13,
   },
   {
     without: 'a way past suspects',
@@ -63,7 +63,7 @@ const MUTANTS = [
     target: 'sourceFor(subscriber, own)',
     replacement: '(own.suspects?.isAhead(own) ? (subscriber.leased === 0 ? own.suspects : undefined) : own)',
     symptom: /left idle:/,
-    seed: 88,
+    seed: 140,
   },
   {
     without: "the allowance for the server's stalls",
@@ -71,7 +71,7 @@ const MUTANTS = [
     target: 'unheardMs >= 1',
     replacement: 'false',
     symptom: /wrongly charged:/,
-    seed: 115,
+    seed: 244,
   },
   {
     without: 'the wait of a copy',
@@ -79,7 +79,7 @@ const MUTANTS = [
     target: 'if (copies.mustWait(message))',
     replacement: 'if (false)',
     symptom: /run twice at once:/,
-    seed: 14,
+    seed: 18,
   },
   {
     without: 'the updates that a reader is owed at a reload',
@@ -95,7 +95,7 @@ const MUTANTS = [
     target: "how === 'clean' || lease.graceMs === null",
     replacement: 'true',
     symptom: /lease broken:/,
-    seed: 18,
+    seed: 31,
   },
   {
     without: 'the chains of ordering keys',
@@ -103,7 +103,7 @@ const MUTANTS = [
     target: 'if (arrival) this.availability.hold(seq);',
     replacement: '',
     symptom: /out of order:/,
-    seed: 21,
+    seed: 23,
   },
   {
     without: 'the memory of a deleted queue',
@@ -119,7 +119,7 @@ const MUTANTS = [
     target: 'if (saved.fill) this.beginFill(saved.fill);',
     replacement: '',
     symptom: /not filled:/,
-    seed: 4,
+    seed: 23,
   },
   {
     without: 'one batch for a firing and its message',
@@ -127,7 +127,7 @@ const MUTANTS = [
     target: "needs.state.record({ kind: 'fired'",
     replacement: "needs.state.writer.seal(); needs.state.record({ kind: 'fired'",
     symptom: /fired twice:/,
-    seed: 84,
+    seed: 110,
   },
   {
     without: 'the deliveries that a rate counted before a restart',
@@ -135,7 +135,7 @@ const MUTANTS = [
     target: 'this.gate.pace?.replay(fact)',
     replacement: 'undefined',
     symptom: /over its rate:/,
-    seed: 8,
+    seed: 174,
   },
   {
     without: 'one batch for a result and its ack',
@@ -143,7 +143,7 @@ const MUTANTS = [
     target: 'const timeMs = clock.wallMs();',
     replacement: 'const timeMs = clock.wallMs(); state.writer.seal();',
     symptom: /no result:/,
-    seed: 8,
+    seed: 18,
   },
   {
     without: 'the hold on a dependent in a checkpoint',
@@ -151,7 +151,7 @@ const MUTANTS = [
     target: 'extras[name].save()',
     replacement: "name === 'awaiting' ? [] : extras[name].save()",
     symptom: /ran before its parts:/,
-    seed: 8,
+    seed: 18,
   },
   {
     without: 'the deletions in the history of a topic that moves to another definition',
@@ -159,7 +159,7 @@ const MUTANTS = [
     target: 'this.repeatDeletion(record)',
     replacement: 'void 0',
     symptom: /wrong record:/,
-    seed: 16,
+    seed: 26,
   },
 ];
 

@@ -74,7 +74,9 @@ async function runScenario(scenario: Scenario, flags: Flags, scratch: string): P
   if (present.length === 0) throw new Error('None of the chosen systems can run here.');
 
   const sizeFor = ({ share }: System) =>
-    scenario.usesShares && !flags.messages ? Math.ceil(messages * share) : messages;
+    scenario.shareFactor && !flags.messages
+      ? Math.ceil(messages * Math.min(1, share * scenario.shareFactor))
+      : messages;
   for (const system of present) {
     if (sizeFor(system) !== messages) console.log(`${system.name} gets ${formatNumber(sizeFor(system))} messages.`);
   }

@@ -12,7 +12,7 @@ export const deepDrain: Scenario = {
   name: 'deep-drain',
   description: 'fill a queue, restart the server, drop its files from the page cache, and consume all',
   defaults: { messages: 2_000_000, rounds: 3 },
-  usesShares: true,
+  shareFactor: 1,
   missing: () => (process.platform === 'linux' ? undefined : 'it needs GNU dd and find'),
 
   async run({ system, messages, directory, start }) {

@@ -11,8 +11,8 @@ function flow(name: string, description: string, messages: number, changes: Part
     description,
     defaults: { messages, rounds: 3 },
     unit: `messages of ${shape.bodyBytes} bytes`,
-    // Systems are closer on an ordinary workload, where the same size warms each up alike.
-    usesShares: !shape.isOrdinary,
+    // The systems are closer on an ordinary workload.
+    shareFactor: shape.isOrdinary ? 10 / 3 : 1,
     usesCluster: shape.isOrdinary,
     missing: () => (syncDelayMs > 0 && spawnSync('strace', ['-V']).error ? 'strace is not on the PATH' : undefined),
     run: async ({ system, messages, start }) =>
@@ -26,7 +26,7 @@ function awaiting(publishers: number, workers: number, concurrency: number, mess
   return flow(`ordinary-${publishers}`, description, messages, shape);
 }
 
-export const ordinary = [awaiting(1, 1, 8, 40_000), awaiting(50, 10, 8, 300_000), awaiting(200, 200, 1, 150_000)];
+export const ordinary = [awaiting(1, 1, 8, 16_000), awaiting(50, 10, 8, 200_000), awaiting(200, 200, 1, 100_000)];
 
 export const flows = [
   flow('standard', 'publish (1,000 unconfirmed), consume (backlog 1,000) and ack', 1_000_000, {}),

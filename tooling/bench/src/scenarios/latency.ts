@@ -12,7 +12,7 @@ export const halfPeak: Scenario = {
   name: 'half-peak',
   description: "from the intended send time to receipt, at half of the system's own rate on the standard workload",
   defaults: { messages: 1_000_000, rounds: 3 },
-  usesShares: true,
+  shareFactor: 1,
 
   async run({ system, messages, start, reset }) {
     const peak = await runClient(system, await start(), 'publishAndConsume', messages);

@@ -22,8 +22,8 @@ export interface Scenario {
   defaults: { messages: number; rounds: number; systems?: string[] };
   /** What `messages` counts, if not messages of 256 bytes. */
   unit?: string;
-  /** Whether each system gets only its `share` of the default size. */
-  usesShares?: boolean;
+  /** With this, each system gets only its `share` of the default size, multiplied by it. */
+  shareFactor?: number;
   /** Whether the `followers` system runs too. */
   usesCluster?: boolean;
   needsExpressions?: boolean;

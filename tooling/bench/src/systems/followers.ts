@@ -25,7 +25,7 @@ export async function startInstances(launch: Launch, servers: string, onLeader: 
 export const followers: System = {
   ...millrace,
   name: 'followers',
-  share: 0.3,
+  share: 0.1,
   isOptional: true,
   get syncsFirst() {
     return findNats().synced;

@@ -8,6 +8,8 @@ import { lostRun, ParsedMessages, Run } from './run.ts';
 
 /** Consumers that keep up are served from this much of the newest messages. It must exceed an open batch. */
 const RECENT_BYTES_MAX = 8 * 1024 * 1024;
+/** And from no more runs than this, so that most die young, which costs the garbage collector far less. */
+const RECENT_RUNS_MAX = 2048;
 /** Consumers that lag, each at its own place, share this much. */
 const LOADED_BYTES_MAX = 8 * 1024 * 1024;
 
@@ -58,10 +60,12 @@ export class MessageStore {
     this.lastSource = undefined;
     this.recent.push(run);
     this.recentBytes += run.weightBytes;
-    if (this.recentBytes <= RECENT_BYTES_MAX) return;
     let dropped = 0;
+    const fullness = (): number =>
+      Math.max(this.recentBytes / RECENT_BYTES_MAX, (this.recent.length - dropped) / RECENT_RUNS_MAX);
+    if (fullness() <= 1) return;
     // Until the journal has a run, this is the only copy.
-    while (this.recentBytes > RECENT_BYTES_MAX * 0.75 && this.recent[dropped]!.end <= this.journal.nextSeq) {
+    while (fullness() > 0.75 && this.recent[dropped]!.end <= this.journal.nextSeq) {
       this.recentBytes -= this.recent[dropped++]!.weightBytes;
     }
     if (dropped > 0) this.recent = this.recent.slice(dropped);

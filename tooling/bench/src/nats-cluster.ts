@@ -2,11 +2,39 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { jetstreamManager } from '@nats-io/jetstream';
+import { connect } from '@nats-io/transport-node';
 import { findProgram, type Program } from './programs.ts';
-import { type Launch, startServerProcess } from './server-process.ts';
+import { type Launch, type ServerProcess, startServerProcess } from './server-process.ts';
+
+const ATTEMPTS_MAX = 5;
+const FORMING_MS_MAX = 10_000;
 
 /** Starts three JetStream nodes on loopback, and gives their URLs with commas between them. */
 export async function startNatsCluster(launch: Launch): Promise<string> {
+  // A new cluster sometimes leaves a node out of JetStream for good.
+  for (let attempt = 1; attempt <= ATTEMPTS_MAX; attempt++) {
+    const nodes = await startNodes(launch, attempt);
+    const urls = nodes.map(({ address }) => `nats://${address}`);
+    if (await takesThreeReplicas(urls)) return urls.join(',');
+    await Promise.all(nodes.map((node) => node.kill()));
+  }
+  throw new Error(`No NATS cluster had three nodes in JetStream, in ${ATTEMPTS_MAX} attempts.`);
+}
+
+async function takesThreeReplicas(servers: string[]): Promise<boolean> {
+  const client = await connect({ servers });
+  const { streams } = await jetstreamManager(client, { checkAPI: false, timeout: 1000 });
+  let isAdded = false;
+  for (const endMs = performance.now() + FORMING_MS_MAX; !isAdded && performance.now() < endMs; await sleep(100)) {
+    isAdded = await streams.add({ name: 'PROBE', num_replicas: 3 }).then(Boolean, () => false);
+  }
+  await client.close();
+  return isAdded;
+}
+
+async function startNodes(launch: Launch, attempt: number): Promise<ServerProcess[]> {
   const { path, synced } = findNats();
   const holders = [0, 1, 2].map(() => createServer().listen(0, '127.0.0.1'));
   await Promise.all(holders.map((holder) => once(holder, 'listening')));
@@ -15,7 +43,7 @@ export async function startNatsCluster(launch: Launch): Promise<string> {
 
   const nodes = routes.map((route, index) =>
     launch((directory) => {
-      const store = join(directory, `nats-${index}`);
+      const store = join(directory, `nats-${attempt}-${index}`);
       const config = `server_name: n${index}
         listen: "127.0.0.1:-1"
         jetstream { store_dir: ${JSON.stringify(store)}${synced ? ', sync_interval: always' : ''} }
@@ -28,7 +56,7 @@ export async function startNatsCluster(launch: Launch): Promise<string> {
       });
     }),
   );
-  return (await Promise.all(nodes)).map(({ address }) => `nats://${address}`).join(',');
+  return Promise.all(nodes);
 }
 
 export function findNats(): Program & { synced: boolean } {

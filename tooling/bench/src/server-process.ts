@@ -11,6 +11,7 @@ export interface ServerProcess {
   /** The end of what it has printed. */
   output(): string;
   memory(): Promise<{ peakMiB: number; nowMiB: number }>;
+  readonly isRunning: () => boolean;
   /** Sends SIGKILL and waits for the exit. */
   kill(): Promise<void>;
 }
@@ -68,6 +69,7 @@ export async function startServerProcess(
     address,
     pids: [child.pid!],
     output: () => output,
+    isRunning: () => child.exitCode === null && child.signalCode === null,
     async memory() {
       const status = await readFile(`/proc/${child.pid}/status`, 'utf8');
       const mib = (field: string) => Number(new RegExp(`${field}:\\s*(\\d+) kB`).exec(status)?.[1]) / 1024;

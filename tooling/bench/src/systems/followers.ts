@@ -44,7 +44,7 @@ export const followers: System = {
     return {
       ...started.at(-1)!,
       address,
-      pids: started.flatMap(({ pids }) => pids),
+      pids: started.flatMap(({ pids, isRunning }) => (isRunning() ? pids : [])),
       kill: async () => void (await Promise.all(started.map((server) => server.kill()))),
     };
   },

@@ -24,7 +24,7 @@ interface Shard {
 }
 
 /**
- * Digests in order of arrival, each with a message number and a time, at about 50 bytes each. An entry's place counts
+ * Digests in order of arrival, each with a message number and a time, at about 40 bytes each. An entry's place counts
  * from 1 and never changes, so the oldest leaves with no change to the buckets: a chain ends where it passes `first`.
  */
 export class DigestLog {

@@ -26,7 +26,7 @@ test('consecutive publishes to a topic share a command, and each gets its own bo
 test('a long burst over many topics leaves in several frames, in order', async () => {
   const server = await scriptedServer();
   const client = await server.connect();
-  const topics = Array.from({ length: 600 }, (_, index) => `t${index}`);
+  const topics = Array.from({ length: 1200 }, (_, index) => `t${index}`);
   const results = Promise.all(topics.map((topic) => client.publish(topic, 1)));
   for (const _ of topics) server.ok(await server.next('publish'));
   await results;

@@ -1,5 +1,5 @@
 import { openJournal, repairJournal } from '@millrace/journal';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { openClient } from '../../../packages/client/src/open-client.ts';
 import { Machine } from './machine.ts';
 import { addTable, drawPlan, SOW_TOPIC } from './workload/plan.ts';
@@ -107,6 +107,21 @@ test('history that retention had let go of is not taken in by a restart, though 
       queues.find(({ name }) => name === 'late').available,
       tables.find(({ name }) => name === 'old').rows,
     ]).toEqual([0, 0]);
+  };
+  return world.run(story());
+});
+
+test('a client that was frozen just after it sent something is heard from as soon as it thaws', () => {
+  const world = new World(1);
+  const machine = new Machine(world, drawPlan(world.random));
+  const life = { alive: true };
+  const story = async () => {
+    const client = await openClient(machine.platform('client', undefined, life), 'ws://sim', { heartbeatMs: 1000 });
+    await client.publish('jobs', { id: 'a' });
+    const send = vi.spyOn(machine.connections.at(-1), 'send');
+    life.pausedUntilMs = world.nowMs + 5000;
+    await world.sleep(5010);
+    expect(send).toHaveBeenCalledOnce();
   };
   return world.run(story());
 });

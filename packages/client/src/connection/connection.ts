@@ -94,6 +94,7 @@ export class Connection {
 
   // Silence is counted in beats, not in time: while the event loop is blocked, the server's frames wait unread.
   #awaitBeat(heartbeatMs: number): void {
+    const startMs = this.#clock.monotonicMs();
     this.#cancelTimer = this.#clock.after(heartbeatMs, () => {
       const bytesRead = this.#socket.bytesRead?.() ?? 0;
       const receiving = !this.#frameThisBeat && (this.#partThisBeat || bytesRead > this.#bytesRead);
@@ -103,8 +104,10 @@ export class Connection {
         this.#lose(new Error(`the server was silent for ${this.#silentBeats} heartbeats of ${heartbeatMs} ms`));
         return;
       }
+      // After a blocked event loop, what was sent in this beat is old, and the server gives no work until it hears more.
+      const isLate = this.#clock.monotonicMs() - startMs > 2 * heartbeatMs;
       if (receiving) this.send([{ op: 'ping', receiving }]);
-      else if (!this.#sentThisBeat) this.send([{ op: 'ping' }]);
+      else if (!this.#sentThisBeat || isLate) this.send([{ op: 'ping' }]);
       this.#sentThisBeat = this.#frameThisBeat = this.#partThisBeat = false;
       this.#awaitBeat(heartbeatMs);
     });

@@ -1,4 +1,4 @@
-import type { MessageType } from '@millrace/base';
+import { lastWhere, type MessageType } from '@millrace/base';
 import { headerLength } from '@millrace/protocol';
 import type { Schedule, ScheduledMessage, ScheduleId, SchedulesRecord } from './schedule-records.ts';
 
@@ -56,14 +56,7 @@ export class StoredSchedules {
 
   /** How many sort before this one, or are it. */
   private countUpTo({ type, name }: ScheduleId): number {
-    let [low, high] = [0, this.sorted.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      const other = this.sorted[middle]!;
-      if (other.type === type ? other.name <= name : other.type < type) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return lastWhere(this.sorted, (other) => (other.type === type ? other.name <= name : other.type < type)) + 1;
   }
 }
 

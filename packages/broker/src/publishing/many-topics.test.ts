@@ -126,3 +126,12 @@ test('acks in several queues each get their own outcome', async () => {
   });
   await vi.waitFor(async () => expect(await fixture.figures('a')).toMatchObject({ available: 0, leased: 0 }));
 });
+
+test('a topic of another message type costs only its own messages', async () => {
+  const fixture = await serve(QUEUES);
+  await (await fixture.connect({ messageType: 'fix' })).defineQueue('other');
+  const client = await fixture.connect();
+  const [refused, stored] = await Promise.allSettled([client.publish('other', 1), client.publish('a', 2)]);
+  expect([refused.reason?.code, stored.status]).toEqual(['wrong_message_type', 'fulfilled']);
+  expect(await waiting(fixture, 'a')).toEqual([2]);
+});

@@ -119,7 +119,17 @@ export class Requests implements Requester {
   private keepsItsPlace(request: Request): boolean {
     if (request.op === 'publish') return this.needs.topics.get(this.caller.type, request.topic).stored;
     if (request.op !== 'publishMany') return isSweep(request);
-    return request.topics.some((topic) => this.needs.topics.get(this.caller.type, topic).stored);
+    return request.topics.some((topic) => this.isStored(topic));
+  }
+
+  /** A topic that will be refused is not, and its refusal must not reach the other topics of its request. */
+  private isStored(topic: string): boolean {
+    try {
+      return topic.length <= this.needs.limits.topicLength && this.needs.topics.get(this.caller.type, topic).stored;
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      return false;
+    }
   }
 
   /** Each slice that changes something is journaled with the progress so far. */

@@ -29,7 +29,7 @@ export {
 } from './queues/setting-table.ts';
 export * from './schedules/index.ts';
 export { familyMatcher, type TopicFamily, type TopicPattern, topicMatcher, topicPattern } from './topic-pattern.ts';
-export { expression, filterExpression, usesPaths, valueExpression } from './values/expressions.ts';
+export { expression, filterExpression } from './values/expressions.ts';
 export { describePattern, INTERVAL } from './values/kinds.ts';
 export { isPasswordHash, PASSWORD_HASH } from './values/password-hash.ts';
 export { count, countUpTo, formatInterval, formatSize, interval, size } from './values/quantities.ts';

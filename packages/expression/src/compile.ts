@@ -46,6 +46,11 @@ export function compileValue(text: string, limits?: ExpressionLimits): SubjectEv
   return overOneSubject(parseExpression(text, limits));
 }
 
+/** Whether an expression looks into the body, and not only at the message's topic, size, time or headers. */
+export function usesPaths(text: string): boolean {
+  return nodesOf(parseExpression(text)).some((node) => node.kind === 'path');
+}
+
 /** Compiles terms such as `/a DESC, /b`. NULL comes last in either direction. */
 export function compileOrder(text: string, limits?: ExpressionLimits): Order {
   const parser = new Parser(text, limits);

@@ -1,5 +1,5 @@
 export { compareValues } from './compare.ts';
-export { compileFilter, compileOrder, compileValue, type Filter, type Order } from './compile.ts';
+export { compileFilter, compileOrder, compileValue, type Filter, type Order, usesPaths } from './compile.ts';
 export { type CompiledField, compileField, compileScoped } from './compile-view.ts';
 export { diffDocuments, mergeDocuments } from './delta.ts';
 export { encodeDocument } from './document.ts';

@@ -1,6 +1,6 @@
 import { type MessageType, MillraceError } from '@millrace/base';
+import { usesPaths } from '@millrace/expression';
 import type { TopicPattern } from '../topic-pattern.ts';
-import { usesPaths } from '../values/expressions.ts';
 import { formatInterval } from '../values/quantities.ts';
 import { SETTING_ROWS, type SettingName, type SettingValues } from './setting-table.ts';
 
@@ -39,7 +39,7 @@ export function checkCombinations(
       add(
         key,
         `A binary message has no fields, so every path in this ${key === 'filter' ? 'filter' : 'expression'} would be NULL.`,
-        'Use TOPIC_NAME() or MESSAGE_SIZE() alone, or give the queue a message type that has fields.',
+        'Use only HEADER(), TOPIC_NAME() and MESSAGE_SIZE(), or give the queue a message type that has fields.',
       );
     }
   }

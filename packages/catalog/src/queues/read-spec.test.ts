@@ -1,3 +1,4 @@
+import { EXPRESSION_BYTES_MAX, EXPRESSION_DEPTH_MAX } from '@millrace/base';
 import { expect, test } from 'vitest';
 import { toSpec } from './queue-settings.ts';
 import { readSpec } from './read-spec.ts';
@@ -70,4 +71,19 @@ test.each([
   const { problems } = read(spec);
   expect(problems.map((problem) => problem.setting)).toEqual([setting]);
   expect(`${problems[0].message} ${problems[0].fix}`).toMatch(why);
+});
+
+test.each(['filter', 'priority', 'barrierExpression', 'orderingKey', 'fairnessKey'])(
+  "a binary queue's %s may read a header, but no path",
+  (setting) => {
+    const refused = (text) => read({ [setting]: text }, 'mail', 'binary').problems.map((problem) => problem.setting);
+    expect(["HEADER('tenant')", '/tenant', 'HEADER(/name)'].map(refused)).toEqual([[], [setting], [setting]]);
+  },
+);
+
+test.each([
+  ['deep', `${'('.repeat(EXPRESSION_DEPTH_MAX)}TRUE${')'.repeat(EXPRESSION_DEPTH_MAX)}`],
+  ['long', 'TRUE'.padEnd(EXPRESSION_BYTES_MAX)],
+])("a binary queue's filter may be as %s as any other's", (_, filter) => {
+  expect(read({ filter }, 'mail', 'binary').problems).toEqual([]);
 });

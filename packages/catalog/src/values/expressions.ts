@@ -1,4 +1,4 @@
-import { compileField, compileFilter, ExpressionError } from '@millrace/expression';
+import { compileFilter, compileValue, ExpressionError } from '@millrace/expression';
 import { ValueError } from './value-error.ts';
 import type { Parser } from './values.ts';
 
@@ -17,9 +17,4 @@ export function expression(compile: (text: string) => unknown, example: string):
 }
 
 export const filterExpression = expression(compileFilter, "/region = 'EU' AND /qty &lt; 100");
-export const valueExpression = expression(compileFilter, 'COALESCE(/level, 0)');
-
-/** Whether a valid expression looks into the body, and not only at the message's topic, size or time. */
-export function usesPaths(text: string): boolean {
-  return compileField(`(${text}) AS /value`, ['']).bare.some((term) => !term.endsWith('()'));
-}
+export const valueExpression = expression(compileValue, 'COALESCE(/level, 0)');

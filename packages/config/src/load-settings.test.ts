@@ -43,6 +43,15 @@ test('a flag never silently redefines a queue of the file', () => {
   ]);
 });
 
+test.each([
+  [{ name: 'Q', messageType: 'jsno' }, /^messageType: "jsno" is not a message type/],
+  [{ leaseMs: 5 }, /^name: It must be a string/],
+])('the queue option %j is refused by its field', (option, message) => {
+  expect(problemsOf(() => loadSettings({ queues: [option] }))).toMatchObject([
+    { message: expect.stringMatching(message) },
+  ]);
+});
+
 test('flags override the file', () => {
   const directory = tag('TransactionLog', tag('JournalDirectory', 'a'));
   const xml = config(tag('Name', 'a'), transport(at(1)), transport(at(1)), tag('Admin', at(3)), directory);

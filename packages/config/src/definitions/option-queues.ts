@@ -1,4 +1,4 @@
-import type { MessageType } from '@millrace/base';
+import { isMessageType, MESSAGE_TYPES, type MessageType } from '@millrace/base';
 import {
   catalogQueue,
   type JournalSettings,
@@ -52,6 +52,15 @@ export function addOptionQueues(
     }
     const { name, messageType = 'json', ...spec } = option;
     const place = flagPlace(`the queue ${JSON.stringify(name)}`);
+    if (typeof name !== 'string') {
+      report.problem(place, 'name: It must be a string.', "Name the queue, as in { name: 'mail' }.");
+      continue;
+    }
+    if (!isMessageType(messageType)) {
+      const message = `messageType: ${JSON.stringify(messageType)} is not a message type.`;
+      report.problem(place, message, `Give one of ${MESSAGE_TYPES.join(', ')}.`);
+      continue;
+    }
     // As for a name alone, so that adding a spec to one never moves its start past what waits.
     const { settings, problems } = readSpec(name, messageType, {
       ...spec,

@@ -8,7 +8,7 @@ export function pushRange(ranges: Ranges, first: number, count = 1): void {
   else ranges.push(first, count);
 }
 
-/** As `pushRange`, but use the result. A push onto an empty array reserves room for many more, and most need none. */
+/** As `pushRange`, but the caller must keep the result: an empty array is replaced, since a push would reserve spare room. */
 export function withRange(ranges: Ranges, first: number, count = 1): Ranges {
   if (ranges.length === 0) return [first, count];
   pushRange(ranges, first, count);

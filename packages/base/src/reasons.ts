@@ -14,7 +14,7 @@ export type FailureReason = 'cancel' | 'lease_expired' | 'disconnect';
 export type EndReason =
   DropReason | 'ack' | 'sent' | 'barrier' | 'redriven' | 'recovery_point' | 'queue_deleted' | 'replaced' | 'removed';
 
-/** Why a worker did not finish a message. */
+/** Why a worker did not finish a message. `@millrace/protocol` sets the two limits. */
 export interface Cause {
   /** For the trace and the dead letter. At most `ERROR_LENGTH_MAX` long. */
   error?: string;

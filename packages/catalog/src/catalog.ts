@@ -146,8 +146,10 @@ export class Catalog {
   isJournaled(type: MessageType, topic: string): boolean {
     if (this.isView(type, topic)) return this.queuesOver(type, topic).length > 0;
     if (this.journalEntries.find(type, topic).length > 0) return true;
-    const isApis = ({ owner }: CatalogQueue): boolean => owner === 'api';
-    return this.queuesPublishingTo(type, topic).some(isApis) || this.queuesDroppingTo(type, topic).some(isApis);
+    const isOwnedByApi = ({ owner }: CatalogQueue): boolean => owner === 'api';
+    return (
+      this.queuesPublishingTo(type, topic).some(isOwnedByApi) || this.queuesDroppingTo(type, topic).some(isOwnedByApi)
+    );
   }
 
   /** Whether the name is taken under this type. The pattern of a journal entry or a SOW topic takes no name, but a queue's does. */

@@ -27,7 +27,8 @@ export {
   type SettingName,
   type SettingValues,
 } from './queues/setting-table.ts';
-export * from './schedules/index.ts';
+export { type Firings, firingsOf, type Passed } from './schedules/firings.ts';
+export { badSchedule, type MissedRule, readTiming, sameTimes, type Timing } from './schedules/timing.ts';
 export { familyMatcher, type TopicFamily, type TopicPattern, topicMatcher, topicPattern } from './topic-pattern.ts';
 export { expression, filterExpression } from './values/expressions.ts';
 export { describePattern, INTERVAL } from './values/kinds.ts';
@@ -40,7 +41,6 @@ export {
   nameOrRegex,
   type Parser,
   plainText,
-  recoveryPoint,
   topicName,
   trueOrFalse,
 } from './values/values.ts';

@@ -136,7 +136,7 @@ function rowEach(label: string, values: string[]): Row[] {
   return values.map((value) => [label, value]);
 }
 
-export function describeQueue(queue: QueueSettings): string {
+function describeQueue(queue: QueueSettings): string {
   const values = settingValues(queue);
   return block(`${queue.local ? 'LocalQueue' : 'Queue'} ${queue.name}`, [
     ['MessageType', queue.messageType],

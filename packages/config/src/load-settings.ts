@@ -26,7 +26,7 @@ import type { Address, Settings } from './settings.ts';
 import type { Variables } from './xml/expand-variables.ts';
 import { readDocument } from './xml/read-document.ts';
 
-/** What `millrace serve` and `startServer` take. Each of the others overrides the file. */
+/** What `millrace serve` and `startServer` take. An option overrides the same setting in the file. */
 export interface ServeOptions {
   /** The path of an AMPSConfig file. */
   config?: string;

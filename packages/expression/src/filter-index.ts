@@ -46,7 +46,7 @@ export class FilterIndex<T extends { readonly filter: { readonly equalities: rea
       const pathName = JSON.stringify(rarest.path);
       const column = columns.get(pathName) ?? { path: rarest.path, byKey: new Map() };
       columns.set(pathName, column);
-      for (const key of new Set(rarest.values.map(keyOf))) {
+      for (const key of new Set(rarest.values.map(lookupKey))) {
         if (!column.byKey.get(key)?.push(item)) column.byKey.set(key, [item]);
       }
     }
@@ -59,8 +59,8 @@ export class FilterIndex<T extends { readonly filter: { readonly equalities: rea
     for (const { path, byKey } of this.#columns) {
       const value = getPath(subject.document, path);
       const equal = Array.isArray(value)
-        ? [...new Set(scalarsOf(value).flatMap((element) => byKey.get(keyOf(element)) ?? []))]
-        : byKey.get(keyOf(value));
+        ? [...new Set(scalarsOf(value).flatMap((element) => byKey.get(lookupKey(element)) ?? []))]
+        : byKey.get(lookupKey(value));
       if (equal) found = found.length === 0 ? equal : found.concat(equal);
     }
     return found;
@@ -68,7 +68,7 @@ export class FilterIndex<T extends { readonly filter: { readonly equalities: rea
 }
 
 /** Values that `=` takes for equal have one key. So do a few that it does not, such as '1' and '1.0'. */
-function keyOf(value: Value): unknown {
+function lookupKey(value: Value): unknown {
   const number = toNumber(value);
   return number === null ? value : Number(number);
 }

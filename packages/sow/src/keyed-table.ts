@@ -19,7 +19,7 @@ interface KeyedTableDefinition {
   readonly messageType: MessageType;
   readonly keys: readonly string[];
   readonly preprocessing: readonly string[];
-  /** With any, it holds many topics, whose keys are apart. The caller chooses which. */
+  /** If it is set, the table holds many topics, each with keys of its own. The caller chooses which topics. */
   readonly pattern?: object | null;
 }
 

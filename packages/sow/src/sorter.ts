@@ -1,6 +1,5 @@
 import { Heap, type HeapEntry } from '@millrace/base';
-import type { Order } from '@millrace/expression';
-import { compileOrder, type Value } from '@millrace/expression';
+import { compileOrder, type Order, type Value } from '@millrace/expression';
 import { copySubject } from './copy-subject.ts';
 import type { Row } from './table.ts';
 

@@ -1,4 +1,5 @@
 import { DROP_REASONS, type DropReason, type MessageType } from '@millrace/base';
+import { DAY_MS } from '../values/quantities.ts';
 import { type QueueSpec, SETTING_ROWS, type SettingValues } from './setting-table.ts';
 
 /** A queue, with every setting filled in. Plain data: `null` means none. */
@@ -7,6 +8,7 @@ export interface QueueSettings extends Omit<SettingValues, 'deadLetterTopic'> {
   messageType: MessageType;
   /** Each instance of a cluster has a copy of its own. */
   local: boolean;
+  /** A file may set it, and `millrace check` shows it, but it has no effect. */
   deferredAckExpirationMs: number;
   /** From `deadLetterTopic`, and in a file from each pair of actions that stands for one. */
   deadLetters: DeadLetterSettings[];
@@ -21,7 +23,7 @@ export interface DeadLetterSettings {
   reasons: readonly DropReason[];
 }
 
-const DEFERRED_ACK_EXPIRATION_MS = 24 * 3600 * 1000;
+const DEFERRED_ACK_EXPIRATION_MS = DAY_MS;
 
 /** Fills in what is not given, with the defaults of a file or with those for code, which are safe for jobs. */
 export function queueSettings(

@@ -1,6 +1,7 @@
 import type { TopicPattern } from '../topic-pattern.ts';
 import { filterExpression, valueExpression } from '../values/expressions.ts';
 import { COUNT, INTERVAL, type Kind, PATTERN, textKind, wordKind } from '../values/kinds.ts';
+import { DAY_MS } from '../values/quantities.ts';
 import { RATE } from '../values/rate.ts';
 import { deadLetterTopic, recoveryPoint, topicName } from '../values/values.ts';
 
@@ -55,7 +56,7 @@ function optional<Value, Given>(
 }
 
 export const DEAD_SUFFIX = '.dead';
-export const RESULT_RETENTION_MS = 24 * 3600 * 1000;
+export const RESULT_RETENTION_MS = DAY_MS;
 
 /** A queue of dead letters gives up on nothing, since nothing comes after it. */
 const unlessDead =

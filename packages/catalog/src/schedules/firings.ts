@@ -1,6 +1,7 @@
+import { DAY_MS } from '../values/quantities.ts';
 import type { Timing } from './timing.ts';
 import { type WallTimes, wallTimesOf } from './wall-times.ts';
-import { DAY_MS, type Zone, zoneNamed } from './zone.ts';
+import { type Zone, zoneNamed } from './zone.ts';
 
 /** Cron's firings are counted one by one, so a long outage is not counted to its end. */
 const COUNTED_MAX = 100;

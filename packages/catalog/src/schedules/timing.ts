@@ -1,7 +1,8 @@
 import { MillraceError, nearestName } from '@millrace/base';
+import { DAY_MS } from '../values/quantities.ts';
 import { ValueError } from '../values/value-error.ts';
 import { wallTimesOf } from './wall-times.ts';
-import { DAY_MS, zoneNamed } from './zone.ts';
+import { zoneNamed } from './zone.ts';
 
 const FIELDS = ['cron', 'timeZone', 'everyMs', 'missed'];
 const MISSED_RULES = ['once', 'skip', 'all'] as const;

@@ -1,8 +1,8 @@
 import { errorMessage } from '@millrace/base';
 import { CronDate, CronPattern } from 'croner';
+import { DAY_MS } from '../values/quantities.ts';
 import { ValueError } from '../values/value-error.ts';
 import { Shared } from './shared.ts';
-import { DAY_MS } from './zone.ts';
 
 const CRON_LENGTH_MAX = 512;
 /** The rarest date is the 29th of February on a given weekday, which comes within 40 years. */

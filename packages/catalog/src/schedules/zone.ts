@@ -1,7 +1,6 @@
+import { DAY_MS } from '../values/quantities.ts';
 import { ValueError } from '../values/value-error.ts';
 import { Shared } from './shared.ts';
-
-export const DAY_MS = 86_400_000;
 
 /** A clock change. `atMs` is the first instant with the new offset. */
 export interface Change {

@@ -2,7 +2,7 @@ import { ValueError } from './value-error.ts';
 
 type Units = Record<string, number>;
 
-const DAY_MS = 86_400_000;
+export const DAY_MS = 86_400_000;
 const INTERVAL_UNITS: Units = { ns: 1e-6, us: 1e-3, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: DAY_MS, w: 7 * DAY_MS };
 const SIZE_UNITS: Units = { b: 1, kb: 2 ** 10, mb: 2 ** 20, gb: 2 ** 30, tb: 2 ** 40 };
 const COUNT_EXPONENTS: Units = { k: 3, m: 6 };

@@ -1,5 +1,4 @@
-import type { Kind } from './kinds.ts';
-import { INTERVAL, wrongType } from './kinds.ts';
+import { INTERVAL, type Kind, wrongType } from './kinds.ts';
 import { countUpTo, formatInterval, interval } from './quantities.ts';
 import { ValueError } from './value-error.ts';
 

@@ -4,6 +4,7 @@ import {
   fields,
   journaled,
   load,
+  over,
   queue,
   refusals,
   sowTopic,
@@ -13,7 +14,6 @@ import {
 } from '../testing/config-files.ts';
 
 const withQueue = (...extra) => config(journaled('Q'), queue('Q', ...extra));
-const over = (regex, target) => tag('UnderlyingTopic', regex) + tag('DefaultPublishTarget', target);
 const warnings = (xml) => load(xml).notices.filter((notice) => notice.includes('Warning'));
 
 test.each([

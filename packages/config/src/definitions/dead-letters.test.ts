@@ -1,9 +1,8 @@
 import { DROP_REASONS } from '@millrace/base';
 import { expect, test } from 'vitest';
-import { config, journaled, load, queue, refusals, sowTopic, tag, view } from '../testing/config-files.ts';
+import { config, journaled, load, over, queue, refusals, sowTopic, tag, view } from '../testing/config-files.ts';
 
 const deadTo = (topic) => tag('DeadLetterTopic', topic);
-const over = (topic) => tag('UnderlyingTopic', topic);
 const step = (kind, module, topic, ...options) =>
   tag(kind, tag('Module', module), tag('Options', tag('Topic', topic), tag('MessageType', 'json'), ...options));
 const on = (topic, ...options) => step('On', 'amps-action-on-sow-expire-message', topic, ...options);

@@ -1,8 +1,7 @@
 import { expect, test } from 'vitest';
-import { config, journaled, load, queue, refusals, tag, typed } from '../testing/config-files.ts';
+import { config, journaled, load, over, queue, refusals, tag, typed } from '../testing/config-files.ts';
 
 const withQueue = (...extra) => config(journaled('.*'), queue('Q', ...extra));
-const over = (topic, target) => tag('UnderlyingTopic', topic) + (target ? tag('DefaultPublishTarget', target) : '');
 
 test('a queue with only a name and a type takes the defaults', () => {
   expect(load(withQueue()).queues).toEqual([

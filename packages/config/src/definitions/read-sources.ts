@@ -65,5 +65,5 @@ export function readSources(found: Element[], report: Report): Sources {
 
 function asType(text: string | undefined): MessageType | undefined {
   const type = text?.toLowerCase();
-  return type !== undefined && isMessageType(type) ? type : undefined;
+  return isMessageType(type) ? type : undefined;
 }

@@ -35,12 +35,12 @@ const SOW_TOPIC = {
   closed: true,
 };
 
-export interface SowTopicDefinition {
+export interface PlacedSowTopic {
   settings: SowTopicSettings;
   place: Element;
 }
 
-export function readSowTopic(element: Element, report: Report): SowTopicDefinition | undefined {
+export function readSowTopic(element: Element, report: Report): PlacedSowTopic | undefined {
   const problemsBefore = report.problemCount;
   const { values, at } = readSection(element, SOW_TOPIC, report);
   const { Name: name, MessageType: messageType, Key: keys } = values;

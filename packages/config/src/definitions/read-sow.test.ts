@@ -4,6 +4,7 @@ import {
   fields,
   journaled,
   load,
+  over,
   problemsOf,
   queue,
   refusals,
@@ -13,7 +14,6 @@ import {
   view,
 } from '../testing/config-files.ts';
 
-const over = (topic, target) => tag('UnderlyingTopic', topic) + (target ? tag('DefaultPublishTarget', target) : '');
 const topicOf = (name, type) => tag('SOW', tag('Topic', typed(name, type), tag('Key', '/id')));
 const binaryQueue = (filter) =>
   journaled('Q', 'binary') + tag('SOW', tag('Queue', typed('Q', 'binary'), tag('Filter', filter)));

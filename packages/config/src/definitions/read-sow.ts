@@ -5,8 +5,8 @@ import type { Report } from '../reading/report.ts';
 import { UNSUPPORTED } from '../reading/unsupported.ts';
 import type { Element } from '../xml/element.ts';
 import { type PlacedQueue, readQueue } from './read-queue.ts';
-import { readSowTopic, type SowTopicDefinition } from './read-sow-topic.ts';
-import { readView, type ViewDefinition } from './read-view.ts';
+import { type PlacedSowTopic, readSowTopic } from './read-sow-topic.ts';
+import { type PlacedView, readView } from './read-view.ts';
 
 const SOW = {
   fields: {
@@ -20,8 +20,8 @@ const SOW = {
 };
 
 export interface Definitions {
-  sowTopics: SowTopicDefinition[];
-  views: ViewDefinition[];
+  sowTopics: PlacedSowTopic[];
+  views: PlacedView[];
   queues: PlacedQueue[];
   /** False if one could not be read, so that a name that seems undefined may be its. */
   complete: boolean;

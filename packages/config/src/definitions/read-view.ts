@@ -1,9 +1,10 @@
+import { MESSAGE_TYPES } from '@millrace/base';
 import { expression, topicName, type ViewSettings } from '@millrace/catalog';
 import { compileField, compileScoped } from '@millrace/expression';
 import { View } from '@millrace/sow';
 import type { Place } from '../reading/config-error.ts';
 import { list, merged, required, value } from '../reading/fields.ts';
-import { messageTypeField, refuseBinary } from '../reading/message-types.ts';
+import { messageTypeField } from '../reading/message-types.ts';
 import { readFields, readSection } from '../reading/read-section.ts';
 import type { Report } from '../reading/report.ts';
 import { STORAGE_ELEMENTS, UNSUPPORTED } from '../reading/unsupported.ts';
@@ -26,17 +27,20 @@ const VIEW = {
 };
 
 /** A view whose sources are not yet looked up, since they may be defined after it. */
-export interface ViewDefinition {
+export interface PlacedView {
   settings: Omit<ViewSettings, 'sources'>;
   references: SourceReference[];
   place: Place;
 }
 
-export function readView(element: Element, report: Report): ViewDefinition | undefined {
+export function readView(element: Element, report: Report): PlacedView | undefined {
   const problemsBefore = report.problemCount;
-  const { values, at } = readSection(withoutDefaults(element), VIEW, report);
+  const { values, at } = readSection(withoutNullEquivalencyOff(element), VIEW, report);
   const { Name: name, MessageType: messageType } = values;
-  if (messageType === 'binary') refuseBinary(at.MessageType!, 'a view could not write its rows', report);
+  if (messageType === 'binary') {
+    const fix = `Use one of ${MESSAGE_TYPES.filter((type) => type !== 'binary').join(', ')}.`;
+    report.problem(at.MessageType!, 'A binary message has no fields, so a view could not write its rows.', fix);
+  }
 
   const { references, joins, complete } = readSources(values.UnderlyingTopic, report);
   const sources = references.map((reference) => reference.name);
@@ -56,7 +60,7 @@ export function readView(element: Element, report: Report): ViewDefinition | und
 }
 
 /** Switched off, JoinNullEquivalency asks for what a join does here. */
-function withoutDefaults(view: Element): Element {
+function withoutNullEquivalencyOff(view: Element): Element {
   const isOff = (child: Element): boolean =>
     isNamed(child, 'JoinNullEquivalency') && /^(disabled|false)$/i.test(child.text ?? '');
   return { ...view, children: view.children.filter((child) => !isOff(child)) };

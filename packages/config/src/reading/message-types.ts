@@ -20,16 +20,8 @@ export function servedFilter(messageTypes: Element | undefined, report: Report):
     definitions.filter((definition) => {
       const type = childText(definition, 'MessageType')?.toLowerCase();
       if (type === undefined || isMessageType(type) || !foreign.includes(type)) return true;
-      report.notice(definition, `Ignored: ${nameOf(definition)} has the message type ${type}, which Millrace lacks.`);
+      const name = childText(definition, 'Name', 'Topic') ?? '(no name)';
+      report.notice(definition, `Ignored: ${name} has the message type ${type}, which Millrace lacks.`);
       return false;
     });
-}
-
-export function refuseBinary(place: Element, consequence: string, report: Report): void {
-  const others = MESSAGE_TYPES.filter((type) => type !== 'binary');
-  report.problem(place, `A binary message has no fields, so ${consequence}.`, `Use one of ${others.join(', ')}.`);
-}
-
-function nameOf(definition: Element): string {
-  return childText(definition, 'Name', 'Topic') ?? '(no name)';
 }

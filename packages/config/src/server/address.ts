@@ -18,7 +18,8 @@ const loopbackRanges = new BlockList();
 loopbackRanges.addSubnet('127.0.0.0', 8);
 loopbackRanges.addAddress('::1', 'ipv6');
 
-export function address(text: string, bareHost = LOOPBACK): Address {
+/** `bareHost` is the host of a port that is given alone. */
+export function address(text: string, bareHost: string): Address {
   const [, bracketed, plain = '', digits] = HOST_AND_PORT.exec(text) ?? [];
   const host = bracketed ?? HOST_ALIASES.get(plain.toLowerCase()) ?? (plain || bareHost);
   if (digits === undefined || !(bracketed ? isIPv6(host) : isIPv4(host) || HOST_NAME.test(host))) {

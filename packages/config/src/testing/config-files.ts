@@ -35,6 +35,8 @@ export const view = (name, source, ...extra) =>
       ...extra,
     ),
   );
+export const over = (topic, target) =>
+  tag('UnderlyingTopic', topic) + (target ? tag('DefaultPublishTarget', target) : '');
 export const journaled = (name, type = 'json') => tag('TransactionLog', tag('Topic', typed(name, type)));
 export const transport = (...content) => tag('Transports', tag('Transport', ...content));
 

@@ -1,9 +1,5 @@
+import type { Position } from '@millrace/xml';
 import type { Place } from '../reading/config-error.ts';
-
-export interface Position {
-  line: number;
-  column: number;
-}
 
 /** An XML element, which is also the place to report about it. */
 export interface Element extends Place {

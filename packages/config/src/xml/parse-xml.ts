@@ -1,6 +1,15 @@
-import { type FaultKind, Locator, readXml, type Span, type TextRun, toSource, XmlFault } from '@millrace/xml';
+import {
+  type FaultKind,
+  Locator,
+  type Position,
+  readXml,
+  type Span,
+  type TextRun,
+  toSource,
+  XmlFault,
+} from '@millrace/xml';
 import type { Report } from '../reading/report.ts';
-import { advance, type Element, type Position } from './element.ts';
+import { advance, type Element } from './element.ts';
 import { isPasswordName } from './secrets.ts';
 
 const DEPTH_MAX = 64;

@@ -1,7 +1,7 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { errorMessage } from '@millrace/base';
 import type { Place } from '../reading/config-error.ts';
+import { readFailure } from '../reading/read-named-file.ts';
 import type { Report } from '../reading/report.ts';
 import { decodeXml } from './decode-xml.ts';
 import { type Element, isNamed } from './element.ts';
@@ -10,11 +10,6 @@ import { parseXml } from './parse-xml.ts';
 
 const ROOT = 'AMPSConfig';
 const FILES_MAX = 1000;
-const READ_FAILURES: Record<string, string> = {
-  ENOENT: 'there is no such file',
-  EISDIR: 'it is a directory',
-  EACCES: 'permission is denied',
-};
 
 export interface Document {
   root: Element;
@@ -82,10 +77,6 @@ export function readDocument(path: string, env: Variables, report: Report): Docu
   if (isNamed(root, ROOT)) return { root, complete };
   report.problem(root, `The outermost element must be <${ROOT}>.`, `Wrap the file's contents in <${ROOT}>.`);
   return undefined;
-}
-
-export function readFailure(error: unknown): string {
-  return READ_FAILURES[(error as NodeJS.ErrnoException).code ?? ''] ?? errorMessage(error);
 }
 
 /** An included file may wrap its elements in the root element, in the element that includes it, or in both. */

@@ -1,5 +1,4 @@
-import type { AggregateName } from '@millrace/expression';
-import { compareValues, keyOf, toNumber, type Value } from '@millrace/expression';
+import { type AggregateName, compareValues, keyOf, toNumber, type Value } from '@millrace/expression';
 import { Bag } from './bag.ts';
 import { ExactSum } from './exact-sum.ts';
 import { spellingOf } from './spelling-of.ts';

@@ -1,6 +1,7 @@
 import { errorMessage, type MessageType, MillraceError } from '@millrace/base';
-import type { Aggregate, CompiledField } from '@millrace/expression';
 import {
+  type Aggregate,
+  type CompiledField,
   canonical,
   compileField,
   compileScoped,

@@ -211,7 +211,7 @@ export class Broker {
   /** Applies new settings while clients stay connected. If it rejects, the old ones stand. */
   reload(settings: BrokerSettings): Promise<void> {
     const reloaded = this.reloading.then(async () => {
-      while (this.loop.alone) await this.loop.alone;
+      while (this.loop.alone) await this.loop.alone.ended;
       if (!this.serving) throw new MillraceError('shutting_down', 'The server is stopping.');
       return this.loop.runAlone(this.reconfigure(settings, this.plan(settings)));
     });

@@ -69,7 +69,14 @@ export {
 } from './limits.ts';
 export { type CommandListener, type EventLink, type Link, type LinkListener, type Peer, refuseLink } from './link.ts';
 export { type Group, LAST_ERROR_HEADER, type ListedMessage, PAGE_MAX, STATES, type State } from './listing.ts';
-export { checkLimits, type MessageOptions, type Messages } from './messages.ts';
-export type { ClusterStatus, QueueStatus, Status, TableStatus } from './status.ts';
-export { QUEUE_SORTS, type QueueSort, type Sample } from './status.ts';
+export { checkSizes, checkTopicLimits, type MessageOptions, type Messages } from './messages.ts';
+export {
+  type ClusterStatus,
+  QUEUE_SORTS,
+  type QueueSort,
+  type QueueStatus,
+  type Sample,
+  type Status,
+  type TableStatus,
+} from './status.ts';
 export type { QueueTrace, Trace } from './trace.ts';

@@ -101,7 +101,7 @@ export function checkColumns(messages: Fields<typeof MANY_TOPICS>): void {
 }
 
 /** The checks that cost a `publishMany` only one of its topics. */
-export function checkLimits(messages: Messages, limits: Limits): void {
+export function checkTopicLimits(messages: Messages, limits: Limits): void {
   topic.refine!(messages.topic, limits);
   checkSizes(messages, limits);
 }
@@ -114,7 +114,7 @@ function checkLengths({ sizes, bodies, options }: Pick<Messages, 'sizes' | 'bodi
   throw new MillraceError('bad_request', message);
 }
 
-function checkSizes({ sizes, options }: Messages, limits: Limits): void {
+export function checkSizes({ sizes, options }: Messages, limits: Limits): void {
   for (let i = 0; i < sizes.length; i++) {
     const bytes = sizes[i]! + (options ? headerLength(options[i]?.headers) : 0);
     if (bytes <= limits.messageBytes) continue;

@@ -1,4 +1,5 @@
 import type { EndReason, FailureReason, MessageType } from '@millrace/base';
+import type { State } from './listing.ts';
 
 /** All that the journal knows of one message. Times are in milliseconds since 1970. */
 export interface Trace {
@@ -24,8 +25,7 @@ export interface Trace {
 
 export interface QueueTrace {
   queue: string;
-  /** `blocked`: behind an earlier message with its ordering key, a barrier, or a message that it comes after. */
-  state: 'waiting' | 'blocked' | 'delayed' | 'leased' | 'ended';
+  state: State | 'ended';
   /** The name of the client that holds it. */
   leasedTo?: string;
   /** When its delay or its lease ends. */

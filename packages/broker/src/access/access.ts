@@ -60,6 +60,7 @@ export class Access {
 
   /** False if nothing is granted. Like each method below, it throws `unavailable` if there is no answer for now. */
   decide(action: Action, type: MessageType, topic: string): Permit | false {
+    // This spares a server with no users a look-up for each request.
     if (this === FULL_ACCESS) return undefined;
     const permit = this.permits[action].get(type, topic);
     if (permit === undefined) throw this.undecided(`${action} ${JSON.stringify(topic)}`);

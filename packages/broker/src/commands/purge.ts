@@ -7,16 +7,13 @@ import type { Records } from '../definitions/topics.ts';
 import { clientFilter } from '../delivery/client-filter.ts';
 import { sweep } from '../inspection/mend.ts';
 import { Survey } from '../inspection/survey.ts';
-import type { Work } from '../loop/tasks.ts';
+import { SLICE_UNITS, type Work } from '../loop/tasks.ts';
 import type { Needs } from '../parts.ts';
 import { workUnits } from '../state/messages/run.ts';
 import type { Progress } from '../state/records.ts';
 import type { Requester } from './requester.ts';
 
 type PurgeNeeds = Needs<'state' | 'topics' | 'tables' | 'limits'>;
-
-/** Messages are matched and removed this many at a time, with nothing in between. */
-const SLICE_UNITS = 256;
 
 /** Acks a queue's messages, or deletes a SOW topic's records, that match a filter or keys and came before the request. */
 export function purge(needs: PurgeNeeds, request: Delete, { caller }: Requester, progress: Progress): Work<Settled> {

@@ -2,7 +2,7 @@ import type { Instant, Sleeper } from '@millrace/base';
 import type { Sample } from '@millrace/protocol';
 import type { Queue } from '@millrace/queue';
 import type { Work } from '../loop/tasks.ts';
-import { Job } from '../loop/tasks.ts';
+import { WorkTask } from '../loop/tasks.ts';
 import type { Needs } from '../parts.ts';
 
 const PERIOD_MS = 15_000;
@@ -54,7 +54,7 @@ export class History implements Sleeper {
 
   onDeadline({ wallMs, monotonicMs }: Instant): void {
     this.needs.state.engine.deadlines.set(this, 'monotonicMs', monotonicMs + PERIOD_MS);
-    this.needs.tasks.wake(new Job(this.sample(wallMs), () => {}));
+    this.needs.tasks.wake(new WorkTask(this.sample(wallMs), () => {}));
   }
 
   /** With no queue, those of the server. A queue that has never had a message has none. */

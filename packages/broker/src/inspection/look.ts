@@ -6,7 +6,7 @@ import type { Answer } from '../commands/answer.ts';
 import type { Requester } from '../commands/requester.ts';
 import { withinLimits } from '../delivery/client-filter.ts';
 import { firstOf } from '../loop/first-of.ts';
-import type { Work } from '../loop/tasks.ts';
+import { SLICE_UNITS, type Work } from '../loop/tasks.ts';
 import type { Needs } from '../parts.ts';
 import type { State } from '../state/state.ts';
 import type { SurveyNeeds } from './survey.ts';
@@ -14,7 +14,6 @@ import { lastErrorOf, readBookmark, Survey, stateOf } from './survey.ts';
 
 type LookNeeds = SurveyNeeds & Needs<'clock'>;
 
-const SLICE_UNITS = 256;
 const DEFAULT_LIMIT = 100;
 /** A page is closed at about this size. */
 const PAGE_BYTES = 1024 * 1024;

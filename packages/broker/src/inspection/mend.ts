@@ -3,13 +3,10 @@ import { countRanges, pushRange } from '@millrace/base';
 import type { CommandOf, Settled } from '@millrace/protocol';
 import type { Answer } from '../commands/answer.ts';
 import type { Requester } from '../commands/requester.ts';
-import type { Work } from '../loop/tasks.ts';
+import { SLICE_UNITS, type Work } from '../loop/tasks.ts';
 import type { Progress } from '../state/records.ts';
 import type { SurveyNeeds } from './survey.ts';
 import { Survey } from './survey.ts';
-
-/** Messages are matched and changed this many at a time, with nothing in between. */
-const SLICE_UNITS = 256;
 
 /** Takes messages out of a queue, and tells any worker that holds one. */
 export function remove(

@@ -3,7 +3,7 @@ import { runRound } from '../delivery/run-round.ts';
 import type { Needs } from '../parts.ts';
 import type { Outbox } from '../session/outbox.ts';
 import type { Checkpointer } from '../state/checkpoint/checkpointer.ts';
-import { Job, type Work } from './tasks.ts';
+import { type Work, WorkTask } from './tasks.ts';
 
 /** The wall clock may step, so it is read at least this often. */
 const TICK_MS_MAX = 1000;
@@ -37,15 +37,13 @@ interface LoopListener {
  * goes out without waiting for the ack that made room for it, unless that ack also decides the order.
  */
 export class Loop {
-  /** While long work runs alone: a promise of its end. */
-  alone: Promise<void> | undefined;
+  /** Set while long work runs alone, with the work that waits for its end. */
+  alone: { readonly ended: Promise<void>; readonly postponed: (() => void)[] } | undefined;
   private readonly needs: LoopNeeds;
   private readonly checkpointer: Checkpointer;
   private readonly listener: LoopListener;
   private outboxes: Outbox[] = [];
   private idleWaiters: (() => void)[] = [];
-  /** Meanwhile: the work that waits for it. */
-  private postponed: (() => void)[] | undefined;
   /** Those that start when the next commit ends. */
   private leases: Lease[] = [];
   private aheadUntilMs = 0;
@@ -76,7 +74,7 @@ export class Loop {
 
   /** Runs work that changes the state, and takes a turn soon. An exception means a broken invariant. */
   act(work: () => void): void {
-    if (this.mustWait()) return void this.postponed!.push(work);
+    if (this.mustWait()) return void this.alone!.postponed.push(work);
     this.guard(work);
     this.guard(this.needs.endStep);
     this.mustWait();
@@ -86,38 +84,38 @@ export class Loop {
   /** Whether commands and turns must wait for long work. Views that have fallen behind become such work here. */
   mustWait(): boolean {
     const { updates } = this.needs.tables;
-    if (updates.isBehind && !this.postponed && !this.stopped) void this.runAlone(updates.catchUp());
-    return this.postponed !== undefined;
+    if (updates.isBehind && !this.alone && !this.stopped) void this.runAlone(updates.catchUp());
+    return this.alone !== undefined;
   }
 
   /** Runs long work in slices, with no command and no turn in between. Heartbeats go on. Wait for `alone` to end first. */
   runAlone(work: Work<void>): Promise<void> {
     const { tables, clock, endStep } = this.needs;
     const postponed: (() => void)[] = [];
-    this.postponed = postponed;
     this.listener.deaf(true);
     tables.updates.maySlice = false;
-    const job = new Job(work, (error) => {
+    const task = new WorkTask(work, (error) => {
       if (error) throw error;
       endStep();
       tables.updates.maySlice = true;
       this.listener.deaf(false);
-      this.postponed = this.alone = undefined;
+      this.alone = undefined;
       for (const waiting of postponed) this.act(waiting);
       this.request();
     });
-    this.alone = new Promise((resolve) => {
+    const ended = new Promise<void>((resolve) => {
       const step = (): void => {
         let unfinished = false;
         this.guard(() => {
-          unfinished = job.step(ALONE_SLICE_UNITS);
+          unfinished = task.step(ALONE_SLICE_UNITS);
         });
         if (unfinished) clock.defer(step);
         else resolve();
       };
       clock.defer(step);
     });
-    return this.alone;
+    this.alone = { ended, postponed };
+    return ended;
   }
 
   hasOutput(outbox: Outbox): void {
@@ -237,7 +235,7 @@ export class Loop {
     const now = this.needs.now();
     for (const lease of leases) lease.queue.startLease(lease, now);
     this.committing = false;
-    if (this.postponed) return;
+    if (this.alone) return;
     this.listener.synced();
     if (this.draining) {
       if (this.wanted) this.request();

@@ -8,7 +8,8 @@ export interface Task {
 
 /** A unit is about one small message read and examined. This many take a few milliseconds. */
 const TURN_UNITS = 1024;
-const STEP_UNITS_MIN = 256;
+/** Work that loops over messages yields after about this many. */
+export const SLICE_UNITS = 256;
 
 /** Gives the tasks that are awake their slices in turn. */
 export class Tasks {
@@ -30,13 +31,13 @@ export class Tasks {
 
   /** Runs a first slice at once, so that a small task is done before the next command. */
   start(task: Task): void {
-    if (task.step(STEP_UNITS_MIN)) this.wake(task);
+    if (task.step(SLICE_UNITS)) this.wake(task);
   }
 
   /** `afterEach` is called between steps, and gives false to have the rest wait. */
   run(afterEach: () => boolean): void {
     if (this.awake.size === 0) return;
-    const budget = Math.max(STEP_UNITS_MIN, Math.floor(TURN_UNITS / this.awake.size));
+    const budget = Math.max(SLICE_UNITS, Math.floor(TURN_UNITS / this.awake.size));
     let left = TURN_UNITS;
     for (const task of [...this.awake]) {
       if (left <= 0) break;
@@ -45,18 +46,18 @@ export class Tasks {
       const goesOn = afterEach();
       if (unfinished) this.awake.add(task);
       if (!goesOn) return;
-      left -= unfinished ? budget : STEP_UNITS_MIN / 8;
+      left -= unfinished ? budget : SLICE_UNITS / 8;
     }
   }
 }
 
-/** A job yields the units that it has just spent, or `WAIT` when it can do no more until it is woken. */
+/** Work yields the units that it has just spent, or `WAIT` when it can do no more until it is woken. */
 export type Work<Result> = Generator<number, Result>;
 
 export const WAIT = -1;
 
 /** A task that is written as a generator. A refusal that it throws ends it, and is its result. */
-export class Job<Result> implements Task {
+export class WorkTask<Result> implements Task {
   private readonly work: Work<Result>;
   private readonly onPause: (() => void) | undefined;
   private onEnd: ((result: Result | MillraceError) => void) | undefined;

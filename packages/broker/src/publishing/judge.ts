@@ -1,5 +1,5 @@
 import { type Limits, MillraceError, nameLimit } from '@millrace/base';
-import { Subject } from '@millrace/expression';
+import type { Subject } from '@millrace/expression';
 import type { MessageOptions, Published } from '@millrace/protocol';
 import type { Caller } from '../access/caller.ts';
 import type { Topic } from '../definitions/topics.ts';
@@ -71,11 +71,8 @@ export function judge(
   return verdict;
 }
 
-/** A copy, since a view of the body would keep its whole frame in memory. */
 function recordOf(run: Run, index: number, limits: Limits): Subject {
-  const bytes = new Uint8Array(run.slice(index));
-  const subject = new Subject(run.type, bytes, run.topic, run.timeMs, limits.bodyDepth);
-  subject.headers = run.optionsOf(index)?.headers;
+  const subject = run.ownedSubject(index, limits.bodyDepth);
   if (run.type === 'binary' || subject.document) return subject;
   const message = `The body is not well-formed ${run.type}, or is nested deeper than ${nameLimit(limits, 'bodyDepth')}, so SOW topic "${run.topic}" cannot read it.`;
   throw new MillraceError('bad_message', message);

@@ -1,4 +1,4 @@
-import { type CommandOf, checkLimits, type Publish, type Published } from '@millrace/protocol';
+import { type CommandOf, checkTopicLimits, type Publish, type Published } from '@millrace/protocol';
 import type { Caller } from '../access/caller.ts';
 import { isRefusal } from '../refusal.ts';
 import { type PublishNeeds, publish } from './publish.ts';
@@ -37,7 +37,7 @@ export function publishMany(
     };
     let published: Published;
     try {
-      checkLimits(messages, needs.limits);
+      checkTopicLimits(messages, needs.limits);
       published = publish(needs, messages, from);
     } catch (error) {
       if (!isRefusal(error)) throw error;

@@ -1,7 +1,7 @@
 import { Heap } from '@millrace/base';
 import type { ClosedSegment } from '@millrace/journal';
 import type { SeqSet } from '@millrace/queue';
-import type { Work } from '../loop/tasks.ts';
+import { SLICE_UNITS, type Work } from '../loop/tasks.ts';
 import { workUnits } from '../state/messages/run.ts';
 import type { State } from '../state/state.ts';
 
@@ -33,7 +33,7 @@ function* liveBelow(state: State, end: number): Generator<number> {
 }
 
 /** Estimates the bytes of live messages in each segment. It reads one batch of each, and not every body. */
-export function* survey(state: State, segments: readonly ClosedSegment[]): Work<number[]> {
+export function* estimateLiveBytes(state: State, segments: readonly ClosedSegment[]): Work<number[]> {
   const { store } = state;
   const counts = segments.map(() => 0);
   const sampled = segments.map(() => ({ count: 0, bytes: 0 }));
@@ -70,7 +70,7 @@ export function* carryForward(state: State, last: ClosedSegment): Work<void> {
     // Nothing else is written during a slice, so that its batch holds runs in order and has a known position.
     writer.seal();
     let spent = 0;
-    while (!next.done && spent < 256) {
+    while (!next.done && spent < SLICE_UNITS) {
       const first = next.value;
       spent += 1 / 16;
       next = live.next();

@@ -1,14 +1,14 @@
 import { errorMessage, MillraceError } from '@millrace/base';
 import type { JournalSettings } from '@millrace/catalog';
 import type { ClosedSegment } from '@millrace/journal';
-import { Job, type Work } from '../loop/tasks.ts';
+import { type Work, WorkTask } from '../loop/tasks.ts';
 import type { Needs } from '../parts.ts';
 import type { Checkpointer } from '../state/checkpoint/checkpointer.ts';
 import { chooseCut } from './choose-cut.ts';
-import { carryForward, survey } from './live-messages.ts';
+import { carryForward, estimateLiveBytes } from './live-messages.ts';
 
 const REST_MS = 250;
-/** After a survey that found nothing to remove, it rests this much longer for each byte that is live. */
+/** After a pass that found nothing to remove, it rests this much longer for each byte that is live. */
 const REST_MS_PER_BYTE = 1 / 200_000;
 /** This much may be carried forward out of the disk's reserve, since removing a segment frees far more. */
 const RESERVE_USE_BYTES_MAX = 1024 * 1024;
@@ -26,9 +26,9 @@ export class Retention {
   private readonly checkpointer: Checkpointer;
   private readonly host: RetentionHost;
   private pass: Promise<void> | undefined;
-  private stopJob: (() => void) | undefined;
+  private stopTask: (() => void) | undefined;
   private restUntilMs = 0;
-  /** The last survey found nothing to remove. */
+  /** The last pass found nothing to remove. */
   private exhausted = false;
   private generation = 0;
 
@@ -86,7 +86,7 @@ export class Retention {
   /** Gives up the pass that is under way. What it has carried forward does no harm. */
   abandon(): void {
     this.generation++;
-    this.stopJob?.();
+    this.stopTask?.();
     this.pass = undefined;
     this.exhausted = false;
   }
@@ -99,7 +99,7 @@ export class Retention {
   private async remove(segments: readonly ClosedSegment[], oldMs: number): Promise<void> {
     const { state, clock } = this.needs;
     const { generation } = this;
-    const liveBytes = await this.run(survey(state, segments));
+    const liveBytes = await this.run(estimateLiveBytes(state, segments));
     const snapshotBytes = this.checkpointer.bytes;
     const cut = chooseCut(segments, liveBytes, { oldMs, excessBytes: this.excessBytes, snapshotBytes });
     // Copies and originals stand side by side until a round ends, so a round copies only so much.
@@ -144,9 +144,9 @@ export class Retention {
   /** It never settles if the pass is abandoned. */
   private run<Result>(work: Work<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const job = new Job(work, (result) => (result instanceof MillraceError ? reject(result) : resolve(result)));
-      this.stopJob = () => job.abandon();
-      this.needs.tasks.wake(job);
+      const task = new WorkTask(work, (result) => (result instanceof MillraceError ? reject(result) : resolve(result)));
+      this.stopTask = () => task.abandon();
+      this.needs.tasks.wake(task);
     });
   }
 }

@@ -1,6 +1,6 @@
-import { type MessageType, MillraceError, nameLimit } from '@millrace/base';
+import { type MessageType, MillraceError } from '@millrace/base';
 import { badSchedule } from '@millrace/catalog';
-import { headerLength, type Messages, SCHEDULE_BYTES_MAX } from '@millrace/protocol';
+import { checkSizes, type Messages, SCHEDULE_BYTES_MAX } from '@millrace/protocol';
 import { FULL_ACCESS } from '../access/access.ts';
 import type { Caller } from '../access/caller.ts';
 import type { Topic } from '../definitions/topics.ts';
@@ -71,10 +71,8 @@ function requireStorable({ topics, limits }: PublishNeeds, type: MessageType, me
         'Define the queue, or list the topic in <TransactionLog>.',
     );
   }
-  const bytes = messages.bodies.length + headerLength(messages.options?.[0]?.headers);
-  if (bytes <= limits.messageBytes) return topic;
-  const message = `A message of ${bytes} bytes, headers included, is past ${nameLimit(limits, 'messageBytes')}.`;
-  throw new MillraceError('limit_exceeded', message);
+  checkSizes(messages, limits);
+  return topic;
 }
 
 /** Grants were checked when the schedule was set. */

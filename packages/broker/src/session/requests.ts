@@ -6,7 +6,7 @@ import type { Answer } from '../commands/answer.ts';
 import type { Dispatch, Requester } from '../commands/requester.ts';
 import type { Subscriptions } from '../delivery/subscriptions.ts';
 import { listedBytes } from '../inspection/look.ts';
-import { Job, type Work } from '../loop/tasks.ts';
+import { type Work, WorkTask } from '../loop/tasks.ts';
 import type { Needs } from '../parts.ts';
 import { isRefusal } from '../refusal.ts';
 import type { AwaiterNeeds } from '../results/awaiter.ts';
@@ -31,7 +31,7 @@ export class Requests implements Requester {
   private readonly outbox: Outbox;
   readonly awaiter: Awaiter;
   readonly backup: BackupReader;
-  private readonly jobs = new Map<Job<Answer>, Request>();
+  private readonly running = new Map<WorkTask<Answer>, Request>();
 
   constructor(needs: RequestNeeds, caller: Caller, outbox: Outbox, subscriptions: Subscriptions) {
     this.needs = needs;
@@ -49,7 +49,7 @@ export class Requests implements Requester {
     else if (isSweep(request)) this.startSweep(request, earlier?.unfinished);
     else {
       const answer = this.needs.dispatch(request, this);
-      if ('next' in answer) this.startJob(request, answer);
+      if ('next' in answer) this.startTask(request, answer);
       else this.reply(request, answer);
     }
   }
@@ -63,18 +63,18 @@ export class Requests implements Requester {
     this.subscriptions.reselectAll(rightsChanged);
     if (!rightsChanged) return;
     this.awaiter.reviewAll();
-    for (const [job, { id }] of this.jobs) {
-      job.abandon();
+    for (const [task, { id }] of this.running) {
+      task.abandon();
       this.refuse(id, new MillraceError('outcome_unknown', 'Your grants changed, so the request was stopped partway.'));
     }
-    this.jobs.clear();
+    this.running.clear();
   }
 
   close(how: Departure): void {
     this.subscriptions.closeAll(how);
     this.awaiter.close();
     this.backup.close();
-    for (const job of this.jobs.keys()) job.abandon();
+    for (const task of this.running.keys()) task.abandon();
   }
 
   private reply(request: Request, answer: Answer): void {
@@ -154,20 +154,20 @@ export class Requests implements Requester {
         throw new MillraceError(error.code, `It stopped after ${progress.count} messages. ${error.message}`);
       }
     }
-    this.startJob(request, sweep(), save);
+    this.startTask(request, sweep(), save);
   }
 
-  private startJob(request: Request, work: Work<Answer>, onPause?: () => void): void {
+  private startTask(request: Request, work: Work<Answer>, onPause?: () => void): void {
     const onEnd = (result: Answer | MillraceError): void => {
-      this.jobs.delete(job);
+      this.running.delete(task);
       if (!(result instanceof MillraceError)) this.reply(request, result);
       // These change nothing, so damage that they meet is an answer, and does not stop the server.
       else if (isRefusal(result) || READS.has(request.op)) this.refuse(request.id, result);
       else throw result;
     };
-    const job = new Job(work, onEnd, onPause);
-    this.jobs.set(job, request);
-    this.needs.tasks.start(job);
+    const task = new WorkTask(work, onEnd, onPause);
+    this.running.set(task, request);
+    this.needs.tasks.start(task);
   }
 }
 

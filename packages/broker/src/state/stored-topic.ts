@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { forEachInRanges, type Ranges, type TopicMatcher, topicKey } from '@millrace/base';
 import { familyMatcher } from '@millrace/catalog';
-import { Subject } from '@millrace/expression';
+import type { Subject } from '@millrace/expression';
 import { type SavedSeqSet, SeqSet } from '@millrace/queue';
 import { KeyedTable } from '@millrace/sow';
 import type { MessageStore } from './messages/message-store.ts';
@@ -181,18 +181,11 @@ export class StoredTopic {
 
   /** Returns false for a message that has no key, as one from before the topic had its present keys may not. */
   private putStored(run: Run, seq: number): boolean {
-    const subject = ownedSubject(run, seq);
+    const subject = run.ownedSubject(seq);
     const key = this.table.keyOf(subject, run.optionsOf(seq)?.sowKey);
     if (key === undefined) return false;
     // History may be older than a record that was taken over.
     if ((this.table.get(key)?.seq ?? 0) < seq) this.put(run, seq, key, subject);
     return true;
   }
-}
-
-/** A copy, since a view of the body would keep its whole batch in memory. */
-function ownedSubject(run: Run, seq: number): Subject {
-  return new Subject(run.type, new Uint8Array(run.slice(seq)), run.topic, run.timeMs).withHeaders(
-    run.optionsOf(seq)?.headers,
-  );
 }

@@ -1,6 +1,6 @@
 import type { MillraceError } from '@millrace/base';
 import type { Filter } from '@millrace/expression';
-import { Job, type Work } from '../../loop/tasks.ts';
+import { type Work, WorkTask } from '../../loop/tasks.ts';
 import type { Needs } from '../../parts.ts';
 import type { Channel } from '../channel.ts';
 
@@ -29,15 +29,15 @@ export interface FeedTarget {
 /** A feed that works in slices, and ends its subscription when the work is done. */
 export function slicedFeed(target: FeedTarget, work: Work<void>, cleanUp: () => void): Feed {
   const { tasks, log } = target.needs;
-  const job = new Job(work, (result) => {
+  const task = new WorkTask(work, (result) => {
     if (result?.code === 'journal_damaged') log.error(result.message);
     target.end(result ?? undefined);
   });
-  tasks.wake(job);
+  tasks.wake(task);
   return {
-    wake: () => tasks.wake(job),
+    wake: () => tasks.wake(task),
     stop() {
-      job.abandon();
+      task.abandon();
       cleanUp();
     },
   };

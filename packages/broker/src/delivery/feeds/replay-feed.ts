@@ -1,5 +1,5 @@
 import { type MessageType, MillraceError, TopicCache } from '@millrace/base';
-import { WAIT, type Work } from '../../loop/tasks.ts';
+import { SLICE_UNITS, WAIT, type Work } from '../../loop/tasks.ts';
 import { workUnits } from '../../state/messages/run.ts';
 import { type Feed, type FeedTarget, type FilterFor, slicedFeed } from './feed.ts';
 
@@ -45,7 +45,7 @@ function* replay({ needs, channel }: FeedTarget, plan: ReplayPlan): Work<void> {
     plan.notBeforeMs = 0;
     const nowMs = clock.wallMs();
     let spent = 0;
-    for (; plan.from < run.end && channel.ready && spent < 256; plan.from++) {
+    for (; plan.from < run.end && channel.ready && spent < SLICE_UNITS; plan.from++) {
       spent += workUnits(run.sizeOf(plan.from));
       if (filter === true || filter.matches(run.subject(plan.from), nowMs)) channel.send(run, plan.from);
     }

@@ -1,5 +1,5 @@
 import { type Clock, errorMessage, type Log, pack } from '@millrace/base';
-import { Job, type Tasks } from '../../loop/tasks.ts';
+import { type Tasks, WorkTask } from '../../loop/tasks.ts';
 import type { Needs } from '../../parts.ts';
 import type { SnapshotRecord } from '../records.ts';
 import { FORMAT } from '../records.ts';
@@ -19,7 +19,7 @@ interface Copy {
   readonly position: number;
   /** Set if it goes into the journal too. */
   readonly onSnapshot: ((position: number) => void) | undefined;
-  readonly packing: Job<Uint8Array[]>;
+  readonly packing: WorkTask<Uint8Array[]>;
   /** Set once it is encoded. */
   parts?: Uint8Array[];
 }
@@ -128,7 +128,7 @@ export class Checkpointer {
     this.onSnapshot = undefined;
     this.isRequested = false;
     state.writer.seal();
-    const packing = new Job(packParts(state.save()), (parts) => {
+    const packing = new WorkTask(packParts(state.save()), (parts) => {
       copy.parts = parts as Uint8Array[];
     });
     const copy: Copy = { position: state.journal.end, onSnapshot, packing };

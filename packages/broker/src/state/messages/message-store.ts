@@ -1,4 +1,4 @@
-import { MillraceError } from '@millrace/base';
+import { lastWhere, MillraceError } from '@millrace/base';
 import type { Batch, Journal } from '@millrace/journal';
 import { type SavedSeqMap, SeqMap } from '@millrace/queue';
 import { decodeRecords, isFiller, type MessagesRecord } from '../records.ts';
@@ -142,13 +142,6 @@ function missing(seq: number): MillraceError {
 
 function search(runs: readonly Run[], seq: number): Run | undefined {
   if (runs.length === 0 || seq < runs[0]!.first) return undefined;
-  let from = 0;
-  let to = runs.length;
-  while (from < to) {
-    const middle = (from + to) >>> 1;
-    if (runs[middle]!.end <= seq) from = middle + 1;
-    else to = middle;
-  }
-  const run = runs[from];
-  return run && run.first <= seq ? run : undefined;
+  const run = runs[lastWhere(runs, ({ first }) => first <= seq)]!;
+  return seq < run.end ? run : undefined;
 }

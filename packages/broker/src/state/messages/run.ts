@@ -73,6 +73,12 @@ export class Run {
     return parsed.subjects[index];
   }
 
+  /** The same as a copy, for a record: a view of the body would keep its whole frame or batch in memory. */
+  ownedSubject(seq: number, depthMax?: number): Subject {
+    const bytes = new Uint8Array(this.slice(seq));
+    return new Subject(this.type, bytes, this.topic, this.timeMs, depthMax).withHeaders(this.optionsOf(seq)?.headers);
+  }
+
   /** The messages from `first` up to `end`, as the journal holds them. */
   toRecord(first: number, end: number): Omit<MessagesRecord, 'kind'> {
     const { topic, type, timeMs, only } = this;

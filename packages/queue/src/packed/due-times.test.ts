@@ -14,17 +14,18 @@ function drain(times) {
 
 const inOrder = (entries) => [...entries].sort((a, b) => a[1] - b[1] || a[0] - b[0]);
 
-test('the earliest is known through any changes, and after a save', () => {
+test('the earliest is known through any changes and restarts', () => {
   const seq = fc.tuple(fc.constantFrom(0, 1000, 8170, 2 ** 40), fc.nat(70)).map(([base, offset]) => base + offset);
-  const changes = fc.array(fc.tuple(fc.option(seq, { freq: 6 }), fc.option(fc.nat(9), { freq: 4 })), {
+  const changes = fc.array(fc.tuple(fc.option(seq, { freq: 6 }), fc.option(fc.nat(9), { freq: 4 }), fc.nat(30)), {
     maxLength: 400,
     size: 'max',
   });
   fc.assert(
     fc.property(changes, (all) => {
-      const times = new DueTimes();
+      let times = new DueTimes();
       const model = new Map();
-      for (const [given, dueMs] of all) {
+      for (const [given, dueMs, untilRestart] of all) {
+        if (untilRestart === 0) times = new DueTimes(times.save());
         const chosen = given ?? inOrder(model)[0]?.[0] ?? 0;
         for (const target of [times, model]) dueMs === null ? target.delete(chosen) : target.set(chosen, dueMs);
         if (model.size > 0 && times.earliest !== inOrder(model)[0][0]) throw new Error(`It is not ${times.earliest}.`);
@@ -36,9 +37,10 @@ test('the earliest is known through any changes, and after a save', () => {
   );
 });
 
-test('messages that are each due before the last come out newest first', () => {
+test('messages that are each due before the last come out newest first, also after a save', () => {
   const times = new DueTimes();
   const entries = Array.from({ length: 20_000 }, (_, seq) => [seq, -seq - 1]);
   for (const entry of entries) times.set(...entry);
-  expect(drain(times)).toEqual(entries.reverse());
+  const loaded = new DueTimes(times.save());
+  for (const each of [times, loaded]) expect(drain(each)).toEqual(entries.toReversed());
 });

@@ -3,11 +3,12 @@ import { type SavedSeqMap, SeqMap } from './seq-map.ts';
 
 /** When each delayed message is due, and which is due first. */
 export class DueTimes {
-  private readonly times = new SeqMap();
+  private readonly times: SeqMap;
   private index: RankIndex | undefined;
 
   constructor(saved: SavedSeqMap = []) {
-    SeqMap.load(saved).forEach((seq, dueMs) => void this.set(seq, dueMs));
+    this.times = SeqMap.load(saved);
+    this.times.forEach((seq, dueMs) => void this.addToIndex(seq, dueMs));
   }
 
   get size(): number {
@@ -29,11 +30,9 @@ export class DueTimes {
   }
 
   set(seq: number, dueMs: number): void {
-    const { times } = this;
     this.delete(seq);
-    times.set(seq, dueMs);
-    this.index ??= new RankIndex({ next: (from) => times.nextInPage(from), rankOf: (each) => times.get(each) });
-    this.index.add(seq, dueMs);
+    this.times.set(seq, dueMs);
+    this.addToIndex(seq, dueMs);
   }
 
   delete(seq: number): void {
@@ -46,5 +45,11 @@ export class DueTimes {
 
   save(): SavedSeqMap {
     return this.times.save();
+  }
+
+  private addToIndex(seq: number, dueMs: number): void {
+    const { times } = this;
+    this.index ??= new RankIndex({ next: (from) => times.nextInPage(from), rankOf: (each) => times.get(each) });
+    this.index.add(seq, dueMs);
   }
 }

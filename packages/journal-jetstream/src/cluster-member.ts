@@ -12,7 +12,7 @@ import { otherStreamError, type Stream } from './stream.ts';
 import { StreamJournal } from './stream-journal.ts';
 import { Writer } from './writer.ts';
 
-const TRIM_EVERY_MS = 1000;
+const TEND_EVERY_MS = 1000;
 /** Live members answer a newcomer's first beat at once. */
 const GREETING_MS = 250;
 
@@ -152,10 +152,10 @@ export class ClusterMember implements Member {
     signal.throwIfAborted();
     const writer = new Writer(this.#stream, replica, cursor);
     this.#room.beginTerm();
-    const trimmer = setInterval(() => this.#room.tend(), TRIM_EVERY_MS);
+    const tendTimer = setInterval(() => this.#room.tend(), TEND_EVERY_MS);
     this.#roster.setLeading(true);
     void writer.deposed.then(() => {
-      clearInterval(trimmer);
+      clearInterval(tendTimer);
       this.#roster.setLeading(false);
     });
     this.#term = { id: cursor.term, writer, journal: new StreamJournal(replica, writer, this.#room) };

@@ -4,6 +4,7 @@ import { errorMessage, MillraceError } from '@millrace/base';
 import { Copier, type Lack } from './copier.ts';
 import type { Cursor } from './cursor.ts';
 import type { Action, Entry } from './entry.ts';
+import { isOldServer } from './nats/explain.ts';
 import { Reading } from './reading.ts';
 import type { Replica } from './replica.ts';
 import type { Roster } from './roster.ts';
@@ -240,15 +241,13 @@ export class Follower {
     this.#tail = undefined;
   }
 
-  get #holeHint(): string {
-    const isOld = /^2\.\d\./.test(this.#stream.connection.info?.version ?? '');
-    return isOld ? " (NATS 2.9 also leaves a gap when an account's store is full, so check that it has room)" : '';
-  }
-
   #damage(what: string): MillraceError {
+    const hint = isOldServer(this.#stream.connection)
+      ? " (NATS 2.9 also leaves a gap when an account's store is full, so check that it has room)"
+      : '';
     return new MillraceError(
       'journal_damaged',
-      `The stream ${this.#stream.name} ${what}, so NATS has lost entries${this.#holeHint}. Stop every instance, delete the stream, and seed a new one from the longest journal: remove its cluster.json, start it first, and empty the others' directories.`,
+      `The stream ${this.#stream.name} ${what}, so NATS has lost entries${hint}. Stop every instance, delete the stream, and seed a new one from the longest journal: remove its cluster.json, start it first, and empty the others' directories.`,
     );
   }
 }

@@ -2,7 +2,7 @@ import { errorMessage, MillraceError } from '@millrace/base';
 import { ClusterMember } from './cluster-member.ts';
 import type { ClusterOptions, Member } from './member.ts';
 import { connectNats } from './nats/connect-nats.ts';
-import { explain } from './nats/explain.ts';
+import { explain, isOldServer } from './nats/explain.ts';
 import { STREAM_BYTES_MIN } from './nats/stream-config.ts';
 import { Troubles } from './nats/troubles.ts';
 import { Replica } from './replica.ts';
@@ -28,8 +28,8 @@ export async function joinCluster(options: ClusterOptions): Promise<Member> {
     const nodes = await connectNats(nats, name);
     opened.unshift(nodes.connection);
     void troubles.watch(nodes.connection);
-    const { cluster, version = '' } = nodes.connection.info ?? {};
-    if (cluster && /^2\.\d\./.test(version)) {
+    const { cluster, version } = nodes.connection.info ?? {};
+    if (cluster && isOldServer(nodes.connection)) {
       replica.notice(`NATS ${version} can lose confirmed entries after a partition or a power cut. Use 2.10 or later.`);
     }
     const member = new ClusterMember(await Stream.open(nodes, nats.stream, troubles, streamBytesMax), replica, options);

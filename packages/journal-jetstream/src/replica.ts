@@ -15,8 +15,9 @@ export class Replica {
   journal!: LocalJournal;
   /** Undefined until the journal belongs to a stream. */
   streamId: string | undefined;
-  /** The newest place between two actions that the journal has reached in memory, and that the side file names. */
+  /** The newest place between two actions that the journal has reached in memory. */
   confirmed: Cursor = FIRST_CURSOR;
+  /** The place that the side file names, from which a start reads on. */
   saved: Cursor = FIRST_CURSOR;
   failure: MillraceError | undefined;
   #savedAtMs = 0;
@@ -94,11 +95,8 @@ export class Replica {
   #flush(savesCursor: boolean): void {
     clearTimeout(this.#flushTimer);
     this.#flushTimer = undefined;
-    this.#inTurn(() => this.#write(savesCursor));
-  }
-
-  #inTurn(work: () => Promise<void>): void {
-    this.#lastFlush = this.#lastFlush.then(work).catch((cause: unknown) => {
+    const written = this.#lastFlush.then(() => this.#write(savesCursor));
+    this.#lastFlush = written.catch((cause: unknown) => {
       const message = `Could not write this instance's journal in ${this.options.directory}: ${errorMessage(cause)}`;
       this.failure ??= new MillraceError('storage_failed', message, { cause });
     });

@@ -21,11 +21,11 @@ const MORE_ROOM =
 
 /**
  * Keeps the stream within what NATS will store. The leader waits for a trim and does not run into a limit, because NATS
- * may answer that by dropping old entries, leaving a hole in the stream or changing its leader.
+ * may answer that by dropping old entries, leaving a gap in the stream or changing its leader.
  */
 export class Room {
   readonly #stream: Stream;
-  readonly #setting: number | undefined;
+  readonly #settingBytes: number | undefined;
   readonly #trimmableSeq: () => number;
   /** The size that the stream's `max_bytes` is to get, or has. */
   #wantedBytes: number;
@@ -40,15 +40,15 @@ export class Room {
   #isTending = false;
 
   /** `trimmableSeq` gives the last sequence that enough members have on disk. */
-  constructor(stream: Stream, setting: number | undefined, trimmableSeq: () => number) {
+  constructor(stream: Stream, settingBytes: number | undefined, trimmableSeq: () => number) {
     this.#stream = stream;
-    this.#setting = setting;
+    this.#settingBytes = settingBytes;
     this.#trimmableSeq = trimmableSeq;
-    this.#wantedBytes = setting ?? STREAM_BYTES_DEFAULT;
+    this.#wantedBytes = settingBytes ?? STREAM_BYTES_DEFAULT;
     stream.onFull = () => this.#squeeze();
   }
 
-  get #capacity(): number {
+  get #capacityBytes(): number {
     const { max_bytes } = this.#stream.info.config;
     const account = this.#accountSamples.length > 0 ? Math.max(...this.#accountSamples) : Infinity;
     const squeezed = performance.now() < this.#squeezed.untilMs ? this.#squeezed.bytes : Infinity;
@@ -57,7 +57,7 @@ export class Room {
 
   /** Whether one action of this size can pass. Its entries cannot be trimmed until the last has been stored. */
   admits(bytes: number): boolean {
-    return this.#weigh(bytes) <= this.#capacity * KEPT_SHARE;
+    return this.#weigh(bytes) <= this.#capacityBytes * KEPT_SHARE;
   }
 
   /** Throws `storage_full` if a write of this size must be refused. */
@@ -68,20 +68,20 @@ export class Room {
 
   /** Waits for room, and gives a function to call once the write has ended, or else the reason why there is none. */
   async take(bytes: number, isWanted: () => boolean): Promise<(() => void) | string> {
-    const weight = this.#weigh(bytes);
+    const weightBytes = this.#weigh(bytes);
     const deadlineMs = performance.now() + WAIT_MS_MAX;
-    while (this.#storedBytes + this.#sendingBytes + weight > this.#capacity * FILLED_SHARE) {
+    while (this.#storedBytes + this.#sendingBytes + weightBytes > this.#capacityBytes * FILLED_SHARE) {
       if (!isWanted() || performance.now() > deadlineMs) {
         if (!this.admits(bytes)) return `${this.#describe(bytes)}. ${MORE_ROOM}`;
         return `the stream ${this.#stream.name} is full of entries that no second instance has stored yet`;
       }
-      if (!(await this.#trim(weight))) await sleep(RETRY_MS);
+      if (!(await this.#trim(weightBytes))) await sleep(RETRY_MS);
     }
-    this.#sendingBytes += weight;
+    this.#sendingBytes += weightBytes;
     return () => {
-      this.#sendingBytes -= weight;
-      this.#sentBytes += weight;
-      this.#storedBytes += weight;
+      this.#sendingBytes -= weightBytes;
+      this.#sentBytes += weightBytes;
+      this.#storedBytes += weightBytes;
     };
   }
 
@@ -107,8 +107,8 @@ export class Room {
   }
 
   #describe(bytes: number): string {
-    const room = Math.floor(this.#capacity * KEPT_SHARE);
-    return `NATS's store is too full or too small: the stream ${this.#stream.name} can take ${room} bytes in one write, and this one needs ${this.#weigh(bytes)}`;
+    const roomBytes = Math.floor(this.#capacityBytes * KEPT_SHARE);
+    return `NATS's store is too full or too small: the stream ${this.#stream.name} can take ${roomBytes} bytes in one write, and this one needs ${this.#weigh(bytes)}`;
   }
 
   /** NATS has refused an entry, so something else has taken the room. For a while the stream makes do with less. */
@@ -134,7 +134,7 @@ export class Room {
   async #dropOldest(neededBytes: number): Promise<boolean> {
     await this.#measure();
     const { bytes, messages, first_seq } = this.#stream.info.state;
-    const keptBytes = Math.min(this.#capacity * KEPT_SHARE, this.#capacity * FILLED_SHARE - neededBytes);
+    const keptBytes = Math.min(this.#capacityBytes * KEPT_SHARE, this.#capacityBytes * FILLED_SHARE - neededBytes);
     if (bytes <= keptBytes || messages === 0) return false;
     const count = Math.min(messages - 1, Math.ceil(messages * (1 - keptBytes / bytes)));
     const seq = Math.min(this.#trimmableSeq() + 1, first_seq + count);
@@ -145,9 +145,9 @@ export class Room {
   }
 
   async #measure(): Promise<void> {
-    const sentBefore = this.#sentBytes;
+    const sentBeforeBytes = this.#sentBytes;
     const { bytes } = await this.#stream.state();
-    this.#storedBytes = bytes + this.#sentBytes - sentBefore;
+    this.#storedBytes = bytes + this.#sentBytes - sentBeforeBytes;
   }
 
   /** Other streams use the account's quota too, and every replica counts against it. */
@@ -167,10 +167,10 @@ export class Room {
   /** Gives the stream a `max_bytes` if it has none, or another than the setting. That also finds the server's limit. */
   async #reserve(): Promise<void> {
     const { manager, name, troubles, info } = this.#stream;
-    const present = info.config.max_bytes;
-    if (this.#setting === undefined && present > 0) this.#wantedBytes = present;
+    const presentBytes = info.config.max_bytes;
+    if (this.#settingBytes === undefined && presentBytes > 0) this.#wantedBytes = presentBytes;
     if (this.#isReserved) return;
-    while (this.#wantedBytes !== present) {
+    while (this.#wantedBytes !== presentBytes) {
       // NATS would drop whatever is over the new size, so a trim must come first.
       if (this.#storedBytes + this.#sendingBytes > this.#wantedBytes * FILLED_SHARE) return;
       try {
@@ -179,16 +179,16 @@ export class Room {
       } catch (error) {
         if (!denial(error) && !wantsSmaller(error)) throw error;
         if (denial(error) || this.#wantedBytes <= STREAM_BYTES_MIN) {
-          this.#wantedBytes = this.#setting ?? STREAM_BYTES_DEFAULT;
+          this.#wantedBytes = this.#settingBytes ?? STREAM_BYTES_DEFAULT;
           this.#isReserved = true;
           return troubles.tell(`NATS reserves no room for the stream ${name}, so other streams may crowd it out.`);
         }
-        const least = present < this.#wantedBytes ? present : 0;
-        this.#wantedBytes = Math.max(STREAM_BYTES_MIN, least, Math.floor(this.#wantedBytes / 2));
+        const leastBytes = presentBytes < this.#wantedBytes ? presentBytes : 0;
+        this.#wantedBytes = Math.max(STREAM_BYTES_MIN, leastBytes, Math.floor(this.#wantedBytes / 2));
       }
     }
     this.#isReserved = true;
-    if (this.#wantedBytes < (this.#setting ?? STREAM_BYTES_DEFAULT)) {
+    if (this.#wantedBytes < (this.#settingBytes ?? STREAM_BYTES_DEFAULT)) {
       troubles.tell(`The stream ${name} is limited to ${this.#wantedBytes} bytes, to fit NATS's limits.`);
     }
   }

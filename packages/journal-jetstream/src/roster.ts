@@ -7,7 +7,7 @@ import type { Stream } from './stream.ts';
 const BEAT_MS = 500;
 const SILENT_BEATS_MAX = 8;
 
-export interface Presence extends Peer {
+interface Presence extends Peer {
   /** The stream sequence from which it would resume after a crash. */
   savedSeq: number;
   /** Whether its journal is a copy of the stream. */

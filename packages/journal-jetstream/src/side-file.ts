@@ -7,7 +7,7 @@ import type { Cursor } from './cursor.ts';
 const SIDE_FILE = 'cluster.json';
 
 /** The journal beside this file holds all that the stream said up to `cursor`, and perhaps more. */
-export interface SideFile {
+interface SideFile {
   streamId: string;
   cursor: Cursor;
 }

@@ -44,9 +44,12 @@ export function serveSnapshots(stream: Stream, replica: Replica, incarnation: st
       return [{ cursor: transfer.cursor }];
     }
     const { file, offset, bytes } = chunk;
-    const size = stream.bodyBytesMax;
-    transfer.rest = bytes.length > size ? { file, offset: offset + size, bytes: bytes.subarray(size) } : undefined;
-    return [{ file, offset }, bytes.subarray(0, size)];
+    const { bodyBytesMax } = stream;
+    transfer.rest =
+      bytes.length > bodyBytesMax
+        ? { file, offset: offset + bodyBytesMax, bytes: bytes.subarray(bodyBytesMax) }
+        : undefined;
+    return [{ file, offset }, bytes.subarray(0, bodyBytesMax)];
   };
   stream.connection.subscribe(`${stream.name}.snapshot.${incarnation}`, {
     callback: (error, message) => {

@@ -44,7 +44,7 @@ export class Stream {
     this.info = info;
     this.troubles = troubles;
     this.name = info.config.name;
-    this.id = info.config.description ?? info.created;
+    this.id = idOf(info);
   }
 
   /** Creates the stream if it is missing, with as much of `bytesMax` as NATS allows. */
@@ -70,8 +70,8 @@ export class Stream {
   state(): Promise<StreamState> {
     return this.#ask(async () => {
       const info = await this.manager.streams.info(this.name);
-      const { config, created, state, cluster } = info;
-      if ((config.description ?? created) !== this.id) throw otherStreamError(this.name);
+      const { state, cluster } = info;
+      if (idOf(info) !== this.id) throw otherStreamError(this.name);
       // A replica without a leader answers too, and may be behind.
       if (cluster?.replicas?.length && !cluster.leader) throw new Error('The stream has no leader.');
       this.info = info;
@@ -114,6 +114,10 @@ export class Stream {
     const isHeard = replicas.some(({ current, active }) => current && millis(active) < REPLICA_SILENCE_MS_MAX);
     if (replicas.length > 0 && !(leader && isHeard)) throw new Error('The stream has no majority here.');
   }
+}
+
+function idOf({ config, created }: StreamInfo): string {
+  return config.description ?? created;
 }
 
 export function otherStreamError(name: string): MillraceError {

@@ -15,7 +15,7 @@ const PULL_ENDED = /^(408|409 (Message Size Exceeds MaxBytes|Batch Completed))/i
 export class Tail {
   readonly #stream: Stream;
   readonly #consumer: string;
-  readonly #batch: number;
+  readonly #pullEntries: number;
   readonly #inbox = createInbox();
   readonly #subscription: Subscription;
   readonly #arrived: Msg[] = [];
@@ -27,7 +27,7 @@ export class Tail {
     this.#stream = stream;
     this.#consumer = name;
     // NATS gives a consumer the server's `max_request_batch`.
-    this.#batch = Math.min(PULL_ENTRIES, config.max_batch || Infinity);
+    this.#pullEntries = Math.min(PULL_ENTRIES, config.max_batch || Infinity);
     this.#subscription = stream.connection.subscribe(this.#inbox, {
       callback: (error, message) => {
         const status = error ? 500 : message.headers?.code;
@@ -87,10 +87,10 @@ export class Tail {
 
   async #pull(): Promise<void> {
     if (this.#awaitedCount <= 0) {
-      this.#awaitedCount = this.#batch;
+      this.#awaitedCount = this.#pullEntries;
       this.#stream.connection.publish(
         `$JS.API.CONSUMER.MSG.NEXT.${this.#stream.name}.${this.#consumer}`,
-        JSON.stringify({ batch: this.#batch, max_bytes: PULL_BYTES, expires: nanos(PULL_MS) }),
+        JSON.stringify({ batch: this.#pullEntries, max_bytes: PULL_BYTES, expires: nanos(PULL_MS) }),
         { reply: this.#inbox },
       );
     }

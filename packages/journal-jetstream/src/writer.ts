@@ -63,15 +63,15 @@ export class Writer {
   write(action: Action, body: Uint8Array = new Uint8Array(0), position = this.#position): Promise<void> {
     if (this.#failure) return Promise.reject(this.#failure);
     this.#owesBeat = action.kind !== 'beat';
-    const size = this.#stream.bodyBytesMax;
+    const { bodyBytesMax } = this.#stream;
     const entryOf = (at: number): Entry => ({
       term: this.#term,
       counter: ++this.#counter,
       position: this.#position,
-      body: body.subarray(at, at + size),
+      body: body.subarray(at, at + bodyBytesMax),
     });
     let at = 0;
-    for (; at + size < body.length; at += size) this.#waiting.push({ entry: entryOf(at) });
+    for (; at + bodyBytesMax < body.length; at += bodyBytesMax) this.#waiting.push({ entry: entryOf(at) });
     this.#position = position;
     return new Promise((resolve, reject) => {
       this.#waiting.push({ entry: { ...entryOf(at), action }, resolve, reject });

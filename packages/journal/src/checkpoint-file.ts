@@ -75,25 +75,25 @@ export async function writeCheckpoint(
     assertRoom(totalBytes);
     room.spend(HEADER_BYTES);
     await writeAtomically(store.disk, path, async (file) => {
-      let written = 0;
+      let writtenBytes = 0;
       let payloadChecksum = 0;
       for (const slice of slices(parts)) {
         // The sync lets the event loop turn, and leaves no pile of dirty pages for a commit to wait behind.
-        if (written > 0) {
+        if (writtenBytes > 0) {
           await file.sync();
           // A commit may have drawn on the reserve meanwhile, and what it freed is not for a checkpoint.
-          assertRoom(totalBytes - written);
+          assertRoom(totalBytes - writtenBytes);
         }
-        writeFully(file, slice, HEADER_BYTES + written);
+        writeFully(file, slice, HEADER_BYTES + writtenBytes);
         for (const part of slice) {
           payloadChecksum = checksum(part, payloadChecksum);
-          written += part.length;
+          writtenBytes += part.length;
           room.spend(part.length);
         }
       }
       const header = startHeader(MAGIC, store.journalId, HEADER_BYTES);
       writeUint64(header, position, FIELDS_OFFSET);
-      writeUint64(header, written, FIELDS_OFFSET + 8);
+      writeUint64(header, writtenBytes, FIELDS_OFFSET + 8);
       header.writeUInt32LE(payloadChecksum, FIELDS_OFFSET + 16);
       writeFully(file, [seal(header)], 0);
     });
@@ -104,17 +104,17 @@ export async function writeCheckpoint(
 
 function* slices(parts: readonly Uint8Array[]): Generator<Uint8Array[]> {
   let slice: Uint8Array[] = [];
-  let room = SLICE_BYTES;
+  let leftBytes = SLICE_BYTES;
   for (const part of parts) {
     for (let at = 0; at < part.length; ) {
-      const piece = part.subarray(at, at + room);
+      const piece = part.subarray(at, at + leftBytes);
       slice.push(piece);
       at += piece.length;
-      room -= piece.length;
-      if (room === 0 || slice.length === SLICE_PARTS_MAX) {
+      leftBytes -= piece.length;
+      if (leftBytes === 0 || slice.length === SLICE_PARTS_MAX) {
         yield slice;
         slice = [];
-        room = SLICE_BYTES;
+        leftBytes = SLICE_BYTES;
       }
     }
   }

@@ -249,9 +249,9 @@ export class FileJournal implements Journal {
     }
     const count = parts.length / 2;
     if (count === 0) return 0;
-    const written = this.#pending[count - 1]!.end;
+    const writtenEnd = this.#pending[count - 1]!.end;
     writeFully(this.#file, parts, fileOffset(segment, segment.end));
-    this.#padding.extend(fileOffset(segment, written), written - segment.end, this.#hasRoomFor);
+    this.#padding.extend(fileOffset(segment, writtenEnd), writtenEnd - segment.end, this.#hasRoomFor);
     return count;
   }
 

@@ -1,8 +1,6 @@
-import type { FailureReason } from '@millrace/base';
-import { type Cause, type DropReason, forEachInRanges } from '@millrace/base';
+import { type Cause, type DropReason, type FailureReason, forEachInRanges } from '@millrace/base';
 import type { MessageFact } from './facts.ts';
-import type { SavedLastErrors } from './last-errors.ts';
-import { LastErrors } from './last-errors.ts';
+import { LastErrors, type SavedLastErrors } from './last-errors.ts';
 import { DueTimes } from './packed/due-times.ts';
 import { KeyMap } from './packed/key-map.ts';
 import { RunHeap } from './packed/run-heap.ts';
@@ -71,7 +69,7 @@ class Extras {
   keys = new SeqMap();
   fairKeys = new SeqMap();
   replaceKeys = new SeqMap();
-  /** The same the other way round. A key has several messages only if one was leased when the next came. */
+  /** The messages of each replace key. A key has several messages only if one was leased when the next came. */
   byReplaceKey = new KeyMap<readonly number[]>();
   /** Runs of messages by deadline. A run outlives its messages, and is dropped when it is next met. */
   expiries = new RunHeap();
@@ -89,6 +87,11 @@ function saveExtras(extras: Extras): Omit<SavedContents, 'members'> {
   return { ...packed, expiries: extras.expiries.save(), errors: extras.errors.save(), doomed: [...extras.dropping] };
 }
 
+function hasExtras(saved: SavedContents): boolean {
+  if (saved.errors || saved.expiries.length + saved.doomed.length > 0) return true;
+  return PACKED.some((name) => saved[name]?.length);
+}
+
 /** What a queue holds: all of its state that outlasts a restart. A plain message is in `members` and nothing else. */
 export class Contents extends Extras {
   /** Every message that is not yet settled. */
@@ -98,12 +101,7 @@ export class Contents extends Extras {
   constructor(saved?: SavedContents) {
     super();
     if (saved) this.members = SeqSet.load(saved.members);
-    if (
-      !saved ||
-      (saved.expiries.length + saved.doomed.length === 0 &&
-        !saved.errors &&
-        PACKED.every((name) => !saved[name]?.length))
-    ) {
+    if (!saved || !hasExtras(saved)) {
       Object.assign(this, NO_EXTRAS);
       return;
     }

@@ -45,7 +45,7 @@ export interface Deferred {
 }
 
 /** The messages' delay was ended early. */
-export interface Hastened {
+interface Hastened {
   kind: 'hastened';
   ranges: Ranges;
   by: string;
@@ -56,7 +56,7 @@ export interface Hastened {
  * dead letter, and one command can give up on more than one batch could hold.
  */
 export interface Dropping extends Cause {
-  /** As journals have it. */
+  /** The name under which journals store this fact. */
   kind: 'doomed';
   reason: DropReason;
   ranges: Ranges;

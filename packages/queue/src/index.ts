@@ -3,7 +3,6 @@ export { type Departure, QueueEngine } from './engine.ts';
 export type { Failed, Leased, MessageFact, QueueFact, Removed } from './facts.ts';
 export type { Selector } from './filters/filter-group.ts';
 export { type Client, type Outlet, SubscriberOf } from './leases/lease.ts';
-export { SUSPECT_PHASE_MS } from './order/suspects.ts';
 export type { SavedPace } from './pace/pace.ts';
 export { RunHeap } from './packed/run-heap.ts';
 export { type SavedSeqMap, SeqMap } from './packed/seq-map.ts';

@@ -1,5 +1,4 @@
-import type { SavedSeqMap } from './packed/seq-map.ts';
-import { SeqMap } from './packed/seq-map.ts';
+import { type SavedSeqMap, SeqMap } from './packed/seq-map.ts';
 
 /** The most different errors that a queue holds at once. */
 const TEXTS_MAX = 10_000;

@@ -76,7 +76,7 @@ export class Queue implements Sleeper {
   rules: QueueRules = DEFAULT_RULES;
   /** Whether the engine's next round looks at it. */
   awake = false;
-  /** The last round that delivered from it left at least as many ready, so its subscribers set its pace. */
+  /** The last round that delivered from it left at least as many ready, so its subscribers limit its speed. */
   isBehind = false;
   readonly contents: Contents;
   readonly leases = new LeaseTable<Queue>((atMs) => this.host.deadlines.set(this, 'monotonicMs', atMs));

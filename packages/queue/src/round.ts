@@ -41,7 +41,7 @@ interface Share {
   count: number;
   /** What an at-most-once queue has sent. */
   sent: Ranges | undefined;
-  /** What a queue with a rate has. */
+  /** What a queue with a rate has sent. */
   metered: Ranges | undefined;
   /** The message that it would deliver next, when it was last asked. */
   next: number;

@@ -13,8 +13,8 @@ function wallDeadlineMs({ contents, gate }: Queue): number {
 /** When its next lease ends, or a delivery leaves the window of a rate. */
 function monotonicDeadlineMs({ leases, gate }: Queue): number {
   if (gate.retired) return Number.POSITIVE_INFINITY;
-  const leaseMs = leases.earliest()?.deadlineMs ?? Number.POSITIVE_INFINITY;
-  return gate.pace ? Math.min(leaseMs, gate.pace.nextMs) : leaseMs;
+  const leaseEndMs = leases.earliest()?.deadlineMs ?? Number.POSITIVE_INFINITY;
+  return gate.pace ? Math.min(leaseEndMs, gate.pace.nextMs) : leaseEndMs;
 }
 
 /** Whether `advance` has work. */

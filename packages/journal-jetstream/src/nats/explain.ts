@@ -1,6 +1,6 @@
 import { errorMessage } from '@millrace/base';
 import { JetStreamApiError } from '@nats-io/jetstream';
-import { PermissionViolationError } from '@nats-io/transport-node';
+import { type NatsConnection, PermissionViolationError } from '@nats-io/transport-node';
 
 /** The mux for replies, the roster, the bus, snapshots and one consumer. */
 const SUBSCRIPTIONS_MIN = 5;
@@ -53,6 +53,11 @@ export function denial(error: unknown): PermissionViolationError | undefined {
 
 export function isFull(error: unknown): boolean {
   return error instanceof JetStreamApiError && FULL.test(error.message);
+}
+
+/** Whether the server is older than 2.10, whose streams lose entries in ways that later ones do not. */
+export function isOldServer({ info }: NatsConnection): boolean {
+  return /^2\.\d\./.test(info?.version ?? '');
 }
 
 /** Whether NATS might take a stream with a lower `max_bytes`. */

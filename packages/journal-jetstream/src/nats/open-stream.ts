@@ -92,8 +92,8 @@ async function findOrCreate({ connection, manager, name, bytesMax }: Opening): P
       });
     } catch (error) {
       if (wantsSmaller(error) && bytes > STREAM_BYTES_MIN) continue;
-      const rivals = await find(manager, name);
-      if (rivals) return rivals;
+      const madeMeanwhile = await find(manager, name);
+      if (madeMeanwhile) return madeMeanwhile;
       throw error;
     }
   }

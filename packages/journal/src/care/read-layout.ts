@@ -18,9 +18,9 @@ import { recoverId } from './recover-id.ts';
 const ID_SEARCH_BYTES = 64 * 1024 * 1024;
 
 export interface SegmentFile {
-  /** Its `end` is the end of the file, or `limit` if the file runs past that. */
+  /** Its `end` is where the file ends or its padding starts, or `limit` if the file runs past that. */
   readonly segment: Segment;
-  /** Padding counts in neither. */
+  /** The size of the file, without its padding. */
   readonly fileBytes: number;
   /** Where the next segment starts, if there is one. */
   readonly limit: number | undefined;

@@ -17,7 +17,7 @@ async function start(command, args) {
 function holderOf({ root, directory }) {
   const outfile = join(root, 'holder.cjs');
   const entryPoints = [join(import.meta.dirname, '../testing/lock-holder.ts')];
-  buildSync({ entryPoints, outfile, bundle: true, platform: 'node', conditions: ['millrace-source'] });
+  buildSync({ entryPoints, outfile, bundle: true, platform: 'node' });
   return () => start(process.execPath, [outfile, directory]);
 }
 

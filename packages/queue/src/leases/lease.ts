@@ -72,7 +72,7 @@ export class SubscriberOf<Q> {
 }
 
 /** What a lease's holder is told with the delivery. A change to the queue's rules never makes them worse. */
-export interface LeaseTerms {
+interface LeaseTerms {
   readonly token: string;
   periodMs: number | null;
   readonly graceMs: number | null;

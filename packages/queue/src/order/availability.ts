@@ -3,13 +3,12 @@ import type { Contents } from '../contents.ts';
 import type { FilterGroup, Selector } from '../filters/filter-group.ts';
 import { Filters } from '../filters/filters.ts';
 import { NONE, type SeqSet } from '../packed/seq-set.ts';
-import type { Turns } from './fair-set.ts';
-import { FairSet } from './fair-set.ts';
+import { FairSet, type Turns } from './fair-set.ts';
 import { Holds } from './holds.ts';
 import { LAST_RANK, ReadySet } from './ready-set.ts';
 
 /** Told that a message became available or, with a reason, ceased to be. */
-export type AvailabilityWatcher = (seq: number, gone?: OutOfFocusReason) => void;
+type AvailabilityWatcher = (seq: number, gone?: OutOfFocusReason) => void;
 
 const ORDER_SLICE = 2048;
 

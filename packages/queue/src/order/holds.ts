@@ -25,7 +25,7 @@ export class Holds {
     return (this.contents.keys.size > 0 && this.chains.blocked.has(seq)) || this.contents.awaiting.has(seq);
   }
 
-  /** How many would be. */
+  /** How many members would be held if there were no barrier. */
   get ownCount(): number {
     const [few, many] = [this.chains.blocked, this.contents.awaiting].sort((a, b) => a.size - b.size);
     let count = many!.size;

@@ -3,7 +3,7 @@ import type { SeqSet } from '../packed/seq-set.ts';
 
 /** The ready messages of one fairness key, by rank and then oldest first. A key with one message needs no heap. */
 export class Lane {
-  /** The next to go out, and its rank. */
+  /** The next to go out. */
   head: number;
   /** When it last went to the back of the line, counted in the queue's deliveries. */
   turn = 0;

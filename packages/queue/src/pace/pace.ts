@@ -1,5 +1,4 @@
-import type { Instant } from '@millrace/base';
-import { countRanges, forEachInRanges } from '@millrace/base';
+import { countRanges, forEachInRanges, type Instant } from '@millrace/base';
 import type { Contents } from '../contents.ts';
 import type { Metered } from '../facts.ts';
 import type { LeaseTable } from '../leases/lease-table.ts';

@@ -8,7 +8,7 @@ const SHARD_ENTRIES_MAX = (3 * SHARD_SPAN) / SPAN;
 
 /** Some messages, each of which may have a rank. */
 export interface Ranked {
-  /** The least of them from `from` on. It need not look past the next multiple of 32. */
+  /** The least of them from `from` on. It need not look past the next multiple of `SPAN`. */
   next(from: number): number;
   /** Undefined also for a number that is not among them. */
   rankOf(seq: number): number | undefined;

@@ -12,8 +12,8 @@ export class Rig {
   onFact = (queue, fact) => this.facts.push({ queue: queue.key, ...fact });
   nextSeq = 1;
 
-  queue(rules = {}, name = 'q', saved = undefined) {
-    const queue = this.engine.createQueue(name, name, saved);
+  queue(rules = {}, name = 'q') {
+    const queue = this.engine.createQueue(name, name);
     this.engine.setRules(queue, { ...DEFAULT_RULES, maxPerSubscriptionBacklog: 100, ...rules }, this.now);
     return queue;
   }

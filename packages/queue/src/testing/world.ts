@@ -63,7 +63,7 @@ export class World {
     const model = this.models[index];
     const [seq] = fact.ranges;
     expect(model.dueBarrier(this.now)?.seq).toBe(seq);
-    const missed = this.seated(model).filter(
+    const missed = this.workersOf(model).filter(
       (worker) => worker.matches(seq) !== worker.barriers.has(`${index} ${seq}`),
     );
     expect(missed.length).toBe(0);
@@ -130,7 +130,6 @@ export class World {
         if (lease.barrier) worker.barriers.add(`${lease.queue.name} ${seq}`);
         else this.delivered(worker, lease, seq, count);
       },
-      lost: () => {},
     });
     this.workers.push(worker);
     this.replace(selection, worker);
@@ -223,7 +222,7 @@ export class World {
     return this.models.flatMap((model) => model.leases).filter((lease) => lease.worker === worker);
   }
 
-  seated(model) {
+  workersOf(model) {
     return this.workers.filter((worker) => worker.models.includes(model));
   }
 
@@ -252,7 +251,7 @@ export class World {
 
   delivered(worker, { queue, token }, seq, count) {
     const model = this.models[queue.name];
-    const takers = this.seated(model).filter((taker) => this.nextFor(model, taker).includes(seq));
+    const takers = this.workersOf(model).filter((taker) => this.nextFor(model, taker).includes(seq));
     const load = (taker) => this.held(taker).length / taker.backlog;
     expect([takers.includes(worker), count]).toEqual([true, model.find(seq).failures + 1]);
     // With fairness, each filter has its own line of keys.
@@ -269,15 +268,15 @@ export class World {
 
   /** Whether the model could deliver something that the engine has not. */
   hasWork(model) {
-    const seated = this.seated(model);
+    const workers = this.workersOf(model);
     const barrier = model.dueBarrier(this.now);
-    if (barrier && seated.length > 0) return seated.every((worker) => worker.ready || !worker.matches(barrier.seq));
+    if (barrier && workers.length > 0) return workers.every((worker) => worker.ready || !worker.matches(barrier.seq));
     const isOverlooked = (worker) => {
       const line = this.lineOf(model, worker);
       const isNext = model.rules.fairnessKey ? line[0] && line.every(({ suspect }) => suspect) : line[0]?.suspect;
       return isNext && !worker.subscriber.turn;
     };
-    return seated.some((worker) => this.nextFor(model, worker).length > 0 || isOverlooked(worker));
+    return workers.some((worker) => this.nextFor(model, worker).length > 0 || isOverlooked(worker));
   }
 
   run(step) {

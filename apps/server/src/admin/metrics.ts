@@ -1,6 +1,6 @@
 import type { QueueStatus, Status } from '@millrace/protocol';
 import { Counter, Gauge, Registry } from 'prom-client';
-import { inSlices } from './slices.ts';
+import { inSlices } from '../slices.ts';
 
 /** A queue for which `read` gives `undefined` has no such series. */
 type Figure = [name: string, help: string, read: (queue: QueueStatus) => number | undefined];

@@ -1,15 +1,13 @@
-import { pack, systemClock, unpack } from '@millrace/base';
+import { pack, unpack } from '@millrace/base';
 import type { QueueStatus, Status } from '@millrace/protocol';
+import { inSlices } from '../slices.ts';
 import type { Pipe } from './pipe.ts';
 
 const SLICE_QUEUES = 200;
 
 /** Sends a status to a follower. Encoding many thousands of queues at once would hold up every client. */
 export async function sendStatus(pipe: Pipe, status: Status, sliced: boolean): Promise<void> {
-  for (let from = 0; sliced && from < status.queues.length; from += SLICE_QUEUES) {
-    pipe.send(pack(status.queues.slice(from, from + SLICE_QUEUES)), () => {});
-    await new Promise<void>((resolve) => systemClock.defer(resolve));
-  }
+  if (sliced) for await (const slice of inSlices(status.queues, SLICE_QUEUES)) pipe.send(pack(slice), () => {});
   pipe.send(pack(sliced ? { ...status, queues: [] } : status), () => {});
 }
 

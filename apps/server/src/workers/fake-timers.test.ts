@@ -3,6 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { mock } from 'node:test';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { serve } from '../testing/fixture.ts';
+import { request } from '../transport/testing/requests.ts';
 
 const FAKES = {
   vitest: { enable: () => vi.useFakeTimers(), tick: (ms) => vi.advanceTimersByTime(ms), reset: vi.useRealTimers },
@@ -42,5 +44,14 @@ describe.each(Object.keys(FAKES))('under the fake timers of %s', (name) => {
     await client.close();
     await server.close();
     expect(disconnected).not.toHaveBeenCalled();
+  });
+
+  test('the admin port answers, and a poll for work ends when its wait does', async () => {
+    const { server } = await serve({ queues: [{ Name: 'q', LeasePeriod: '1m' }] });
+    onTestFinished(() => FAKES[name].reset());
+    FAKES[name].enable();
+    expect(JSON.parse((await request(`${server.adminUrl}/api/queues`)).body)).toMatchObject([{ name: 'q' }]);
+    const polled = await request(`${server.adminUrl}/api/queues/q/leases`, { method: 'POST' });
+    expect(JSON.parse(polled.body)).toEqual({ messages: [] });
   });
 });

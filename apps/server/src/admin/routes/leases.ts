@@ -1,4 +1,11 @@
-import { formatBookmark, isMessageType, type MessageType, MillraceError, rangesInclude } from '@millrace/base';
+import {
+  formatBookmark,
+  isMessageType,
+  type MessageType,
+  MillraceError,
+  rangesInclude,
+  systemClock,
+} from '@millrace/base';
 import { type Delivery, isWhole, type LeasesLost } from '@millrace/protocol';
 import { encodeData, showBody } from '../bodies.ts';
 import { type Exchange, type Question, withExchange } from '../exchange.ts';
@@ -150,10 +157,10 @@ async function take(exchange: Exchange, { name, query, body, gone }: Taking): Pr
 function waitFor(waitMs: number, signals: AbortSignal[]): Promise<void> {
   return new Promise((resolve) => {
     const end = (): void => {
-      clearTimeout(timer);
+      cancelTimer();
       resolve();
     };
-    const timer = setTimeout(end, waitMs);
+    const cancelTimer = systemClock.after(waitMs, end);
     for (const signal of signals) signal.addEventListener('abort', end);
     if (signals.some(({ aborted }) => aborted)) end();
   });

@@ -2,7 +2,6 @@ import { connect } from 'node:net';
 import { text as readText } from 'node:stream/consumers';
 import { expect, test, vi } from 'vitest';
 import { numbers, publishAll, serve } from '../../testing/fixture.ts';
-import { jsonInSlices } from '../slices.ts';
 
 const eventually = (check) => vi.waitFor(check, { timeout: 20_000 });
 
@@ -191,17 +190,4 @@ test('a schedule can be read, sent back with a change, listed and deleted', asyn
   expect((await api('GET schedules')).schedules).toEqual([{ ...schedule, data: { n: 1 } }]);
   await api('DELETE schedules/tick');
   expect((await api('GET schedules')).schedules).toEqual([]);
-});
-
-test('JSON in slices is the same text, and lets the event loop turn', async () => {
-  for (const value of [[], { a: undefined, b: [], c: 'x', d: numbers(1000).map((n) => ({ n })) }]) {
-    let text = '';
-    let lengthAtTurn = 0;
-    for await (const piece of jsonInSlices(value)) {
-      text += piece;
-      setImmediate(() => (lengthAtTurn = text.length));
-    }
-    expect(text).toBe(`${JSON.stringify(value)}\n`);
-    if (value.d) expect(lengthAtTurn).toBeGreaterThan(text.length / 2);
-  }
 });

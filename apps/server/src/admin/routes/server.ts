@@ -1,10 +1,10 @@
 import { MillraceError } from '@millrace/base';
 import type { Status } from '@millrace/protocol';
 import type { Service } from '../../service.ts';
+import { jsonInSlices } from '../../slices.ts';
 import { METRICS_TYPE, renderMetrics } from '../metrics.ts';
 import { type Answer, JSON_TYPE, json, type Route, route } from '../route.ts';
 import { arrayOf, CLUSTER, object, ref, STATUS, STRING } from '../schemas.ts';
-import { jsonInSlices } from '../slices.ts';
 
 const largeJson = (value: object): Answer => ({ status: 200, type: JSON_TYPE, body: jsonInSlices(value) });
 

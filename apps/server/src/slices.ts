@@ -1,9 +1,9 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { systemClock } from '@millrace/base';
 
 /** Gives the items some at a time, and lets the event loop turn before each lot. */
 export async function* inSlices<T>(items: readonly T[], size: number): AsyncGenerator<T[]> {
   for (let from = 0; from < items.length; from += size) {
-    await nextTurn();
+    await new Promise<void>((resolve) => systemClock.defer(resolve));
     yield items.slice(from, from + size);
   }
 }

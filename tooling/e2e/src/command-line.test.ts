@@ -1,7 +1,9 @@
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
+import { createConnection, createServer } from 'node:net';
 import { join } from 'node:path';
 import { connect } from '@millrace/client';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { COMMAND, scratch, serve, start, until } from './testing/processes.ts';
 
 const numbers = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => `${from + index}\n`).join('');
@@ -20,14 +22,31 @@ function serveQueue(elements) {
   return serve([file('config.xml', xml)]);
 }
 
+/** The near end of a connection. Nothing listens there, and no other test's server can be given it while it is held. */
+async function refusingPort() {
+  const listener = createServer();
+  await once(listener.listen(0, '127.0.0.1'), 'listening');
+  const socket = createConnection({ port: listener.address().port, host: '127.0.0.1', localAddress: '127.0.0.1' });
+  onTestFinished(() => {
+    socket.destroy();
+    listener.close();
+  });
+  await once(socket, 'connect');
+  return socket.localPort;
+}
+
 test('--version prints the version', async () => {
   expect((await start([COMMAND, '--version']).ended).stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
 });
 
-test('serve closes cleanly on SIGTERM, and a client then says how to start one', async () => {
+test('serve closes cleanly on SIGTERM', async () => {
   const server = await serve();
   expect((await server.process.kill('SIGTERM')).code).toBe(0);
-  const { code, stderr } = await server.run(['publish', 'Work', '{}']);
+});
+
+test('a client that finds no server says how to start one', async () => {
+  const url = `ws://127.0.0.1:${await refusingPort()}`;
+  const { code, stderr } = await start([COMMAND, 'publish', 'Work', '{}', '--url', url]).ended;
   expect(code).toBe(1);
   expect(stderr).toMatch(/^error: No Millrace server answers at .*millrace serve.*\nTried: ws:.*\n$/);
 });

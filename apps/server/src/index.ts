@@ -1,5 +1,4 @@
 export { type ErrorCode, type LogLevel, MillraceError } from '@millrace/base';
-
 export type { AuthorizeRequest, Credentials } from '@millrace/broker';
 export type { QueueSpec } from '@millrace/catalog';
 export type { ServerOptions } from './server-options.ts';

@@ -45,6 +45,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
   };
   const { listen = FREE_PORT, admin = FREE_PORT, authenticate, authorize } = options;
   try {
+    // The hooks may be methods of a class, which a copy of the options would lose.
     const hooks = { authenticate: authenticate?.bind(options), authorize: authorize?.bind(options) };
     return await start({ ...options, ...hooks, data, listen, admin }, warnings, remove);
   } catch (error) {

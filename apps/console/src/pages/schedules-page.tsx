@@ -26,7 +26,7 @@ export function SchedulesPage({ session, params }: PageProps): VNode {
   const type: MessageType = MESSAGE_TYPES.find((each) => each === params.type) ?? 'json';
   const [actions, outcome] = useActions();
   const [{ search, offset }, setView] = useState({ search: '', offset: 0 });
-  // The server gives them all at once, so they are read again unasked only while they fit on a page.
+  // The SDK fetches every schedule, so they are read again unasked only while they fit on a page.
   const [live, setLive] = useState(true);
   const { value: schedules, error } = usePoll(
     async () => {

@@ -13,19 +13,19 @@ const COMPACT = new Intl.NumberFormat(undefined, { notation: 'compact', maximumS
 
 interface ChartProps {
   title: string;
-  samples: Point[];
+  points: Point[];
   /** Their names must stay the same for the life of the chart. */
-  lines: Record<string, (sample: Point) => number | null>;
+  lines: Record<string, (point: Point) => number>;
 }
 
-/** Read from the data, since uPlot widens the bounds of a single sample to years. */
+/** Read from the data, since uPlot widens the bounds of a single point to years. */
 function timeRange({ data }: Plot): [number, number] {
   const seconds = data[0] ?? [];
   const last = seconds[seconds.length - 1] ?? Date.now() / 1000;
   return [Math.min(seconds[0] ?? last, last - SPAN_SECONDS_MIN), last];
 }
 
-export function Chart({ title, samples, lines }: ChartProps): VNode {
+export function Chart({ title, points, lines }: ChartProps): VNode {
   const holder = useRef<HTMLDivElement>(null);
   const plot = useRef<Plot | null>(null);
   useEffect(() => {
@@ -73,10 +73,10 @@ export function Chart({ title, samples, lines }: ChartProps): VNode {
   }, []);
   useEffect(() => {
     plot.current?.setData([
-      samples.map(({ atMs }) => atMs / 1000),
-      ...Object.values(lines).map((read) => samples.map(read)),
+      points.map(({ atMs }) => atMs / 1000),
+      ...Object.values(lines).map((read) => points.map(read)),
     ]);
-  }, [samples]);
+  }, [points]);
   return (
     <section class="card">
       <h2>{title}</h2>

@@ -11,7 +11,7 @@ export function HistoryCharts({ points }: { points: Point[] }): VNode {
   return (
     <div class="charts">
       {Object.entries(CHARTS).map(([title, lines]) => (
-        <Chart key={title} title={title} lines={lines} samples={points} />
+        <Chart key={title} title={title} lines={lines} points={points} />
       ))}
     </div>
   );

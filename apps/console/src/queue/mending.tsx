@@ -6,7 +6,6 @@ import { count, DEAD_ERROR, type Selection } from './selection.ts';
 
 const EVERY = '1=1';
 const LAST_ERROR_CALL = /HEADER\s*\(\s*(['"])millrace-last-error\1\s*\)/gi;
-const REMOVAL = 'A handler that is running one is told to stop. This cannot be undone.';
 
 const removed = ({ count }: { count: number }): string => `Removed ${countOf(count, 'message')}.`;
 const hastened = ({ count }: { count: number }): string => `Ended the delay of ${countOf(count, 'message')}.`;
@@ -36,7 +35,10 @@ export function removeAll(selection: Selection): Question {
     verb: 'Remove',
     noun: 'message',
     count: () => count({ ...selection, state: undefined }),
-    detail: describe(selection, `They are removed in every state. ${REMOVAL}`),
+    detail: describe(
+      selection,
+      'They are removed in every state. A handler that is running one is told to stop. This cannot be undone.',
+    ),
     deed: () => client.queue(queue).remove({ filter }).then(removed),
   };
 }

@@ -1,7 +1,7 @@
 import { REVISION } from '@millrace/protocol';
 import type { Schema, Shape } from './fields.ts';
 import { JSON_TYPE, type Route, STATUSES } from './route.ts';
-import { object, QUEUE_STATUS, ref, SPEC, STRING } from './schemas.ts';
+import { object, QUEUE_SPEC, QUEUE_STATUS, ref, STRING } from './schemas.ts';
 
 const ACCESS: Record<Route['access'], string> = {
   anyone: 'It needs no credentials.',
@@ -21,7 +21,7 @@ export function describeRoutes(routes: readonly Route[]): object {
     components: {
       securitySchemes: { basic: { type: 'http', scheme: 'basic' } },
       schemas: {
-        QueueSpec: schemaOf(SPEC),
+        QueueSpec: schemaOf(QUEUE_SPEC),
         QueueStatus: QUEUE_STATUS,
         Error: object({ error: STRING }, { code: STRING }),
       },

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { type ErrorCode, MESSAGE_TYPES, type MessageType } from '@millrace/base';
 import type { Reloaded } from '../reload.ts';
 import type { Service } from '../service.ts';
-import { type Field, oneOf, type Schema, type Shape, type Values } from './fields.ts';
+import { type Field, oneOf, type Schema, type Shape, text, type Values } from './fields.ts';
 
 export interface Answer {
   status: number;
@@ -67,6 +67,8 @@ export const JSON_TYPE = 'application/json';
 export const TYPED: { type: Field<MessageType> } = {
   type: oneOf(MESSAGE_TYPES, 'The message type. By default json.'),
 };
+
+export const FILTER: Field<string> = text('Only messages that match this expression.');
 
 /** Types a handler's values by its row's fields. */
 export const route = <Query extends Shape, Body extends Shape>(row: Route<Query, Body>): Route =>

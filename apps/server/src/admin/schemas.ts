@@ -30,7 +30,7 @@ export const BODY: Record<string, Schema> = {
 };
 
 /** The catalogue's table of settings, as the fields of a body. */
-export const SPEC: Shape = Object.fromEntries(
+export const QUEUE_SPEC: Shape = Object.fromEntries(
   SETTING_ROWS.map(([name, { element, kind, none }]) => [
     name,
     unchecked({

@@ -7,13 +7,13 @@ const LULL_MS = 3000;
 
 /** Tells the user if the queue is paused. It is advice, so a server that does not answer fails no command. */
 export async function warnIfPaused(client: Client, name: string, type: MessageType): Promise<void> {
-  const status = await client.status().catch(() => undefined);
-  if (status?.queues.some((queue) => queue.paused && queue.name === name && queue.messageType === type)) {
+  const status = await client.status({ queue: name }).catch(() => undefined);
+  if (status?.queues.some((queue) => queue.paused && queue.messageType === type)) {
     warn(`${name} is paused, and delivers nothing until "millrace queue resume".`);
   }
 }
 
-/** Looks for a pause at once, and then once in each lull. A status covers every queue, so it is never polled. */
+/** Looks for a pause at once, and then once in each lull. */
 export function watchForPause(client: Client, name: string, type: MessageType): { delivered(): void; stop(): void } {
   const look = (): void => void warnIfPaused(client, name, type);
   let lull: NodeJS.Timeout | undefined;

@@ -26,11 +26,3 @@ export function dieOf(signal: NodeJS.Signals): void {
   // Windows cannot send the others.
   process.kill(process.pid, process.platform === 'win32' ? 'SIGTERM' : signal);
 }
-
-/** Resolves once the signal has aborted. */
-export function whenAborted(signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    if (signal.aborted) resolve();
-    else signal.addEventListener('abort', () => resolve(), { once: true });
-  });
-}

@@ -58,25 +58,24 @@ export async function withClient(
 ): Promise<void> {
   warnOfMisspeltVariables(process.env);
   const client = await connectSoon(flags);
-  const listeners = [
+  const outageListeners = [
     client.on('disconnected', () =>
       process.stderr.write(`Lost the connection to ${shownUrl(flags.url)}; reconnecting.\n`),
     ),
     client.on('connected', () => process.stderr.write('Reconnected.\n')),
-    // Each failure also reaches the call that it belongs to, which reports it.
-    client.on('error', () => {}),
-    client.on('warning', ({ code, message }) => {
-      if (!muted.includes(code))
-        warn(message.replace('connect with requireJournaled: true', 'add --require-journaled'));
-    }),
   ];
+  // Each failure also reaches the call that it belongs to, which reports it.
+  client.on('error', () => {});
+  client.on('warning', ({ code, message }) => {
+    if (!muted.includes(code)) warn(message.replace('connect with requireJournaled: true', 'add --require-journaled'));
+  });
   try {
     await use(client);
   } catch (error) {
     await client.close().catch(() => {});
     throw error;
   } finally {
-    for (const remove of listeners.slice(0, 2)) remove();
+    for (const remove of outageListeners) remove();
   }
   await client.close();
 }

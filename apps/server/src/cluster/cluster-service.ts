@@ -2,13 +2,14 @@ import { errorMessage, MillraceError, systemClock } from '@millrace/base';
 import { type Broker, Logons } from '@millrace/broker';
 import type { Settings } from '@millrace/config';
 import { joinCluster, type Member } from '@millrace/journal-jetstream';
-import type { ClusterStatus, Status } from '@millrace/protocol';
 import {
+  type ClusterStatus,
   type CommandListener,
   type EventLink,
   type Link,
   type LinkListener,
   refuseLink,
+  type Status,
   serveEvents,
   serveFrames,
 } from '@millrace/protocol';

@@ -3,9 +3,13 @@ export const PEER_WINDOW_BYTES = 4 * 1024 * 1024;
 /** About what a packet takes beside its piece of a frame. */
 const PACKET_BYTES = 128;
 
-interface Note {
+/** What a packet says about the window. */
+export interface WindowNote {
+  /** The bytes that the sender has sent to this peer so far. */
   total?: number;
+  /** The sender wants its `total` answered at once. */
   asks?: boolean;
+  /** The last `total` that has reached the sender. */
   arrived?: number;
 }
 
@@ -14,7 +18,7 @@ interface Note {
  * packet makes up for a lost one. The peer answers on arrival, so a client that does not read holds up no other.
  */
 export class PeerWindow {
-  private readonly post: (note: Note) => void;
+  private readonly post: (note: WindowNote) => void;
   private readonly turns = new Set<() => boolean>();
   private sentBytes = 0;
   private arrivedBytes = 0;
@@ -38,7 +42,7 @@ export class PeerWindow {
     return this.sentBytes;
   }
 
-  hear({ total, asks, arrived = 0 }: Note): void {
+  hear({ total, asks, arrived = 0 }: WindowNote): void {
     this.isAnswered = total !== undefined;
     // An answer to a window that has since been forgotten may be ahead of this one.
     if (arrived <= this.sentBytes) this.arrivedBytes = Math.max(this.arrivedBytes, arrived);

@@ -1,10 +1,10 @@
-import type { PeerWindow } from './peer-window.ts';
+import type { PeerWindow, WindowNote } from './peer-window.ts';
 
-/** How much may be on its way, unacknowledged, before the sender waits. */
-export const WINDOW_BYTES = 2 * 1024 * 1024;
+/** How much may be on its way in one pipe, unacknowledged, before the sender waits. */
+export const PIPE_WINDOW_BYTES = 2 * 1024 * 1024;
 
 /** One message on the bus. Those of a pipe are numbered, so that the loss of one breaks the pipe and nothing is skipped. */
-export interface Packet {
+export interface Packet extends WindowNote {
   from: string;
   pipe: string;
   n: number;
@@ -17,11 +17,6 @@ export interface Packet {
   /** Bytes that the sender of this packet has finished with. */
   taken?: number;
   end?: 'close' | 'destroy';
-  /** For the peer's window: all that the sender has sent it so far, and whether it wants that answered at once. */
-  total?: number;
-  asks?: boolean;
-  /** The last `total` that has reached the sender of this packet. */
-  arrived?: number;
 }
 
 export interface PipeListener {
@@ -111,7 +106,7 @@ export class Pipe {
 
   private acknowledge(bytes: number): void {
     this.owedBytes += bytes;
-    if (this.owedBytes < WINDOW_BYTES / 4 || this.state === 'ended') return;
+    if (this.owedBytes < PIPE_WINDOW_BYTES / 4 || this.state === 'ended') return;
     this.write({ taken: this.owedBytes });
     this.owedBytes = 0;
   }
@@ -124,7 +119,7 @@ export class Pipe {
   /** False if it has nothing that it may send. */
   private readonly sendPiece = (): boolean => {
     const next = this.waiting[0];
-    if (!next || this.unackedBytes >= WINDOW_BYTES) return false;
+    if (!next || this.unackedBytes >= PIPE_WINDOW_BYTES) return false;
     const bytes = next.frame.subarray(next.offset, next.offset + this.chunkBytes);
     next.offset += bytes.length;
     const more = next.offset < next.frame.length;

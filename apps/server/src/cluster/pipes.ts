@@ -1,7 +1,7 @@
 import { pack, unpack } from '@millrace/base';
 import type { Member } from '@millrace/journal-jetstream';
 import { PeerWindow } from './peer-window.ts';
-import { type Packet, Pipe, type PipeListener, WINDOW_BYTES } from './pipe.ts';
+import { type Packet, PIPE_WINDOW_BYTES, Pipe, type PipeListener } from './pipe.ts';
 
 /** Room in a bus message for a packet's other fields. */
 const ENVELOPE_BYTES = 1024;
@@ -60,7 +60,7 @@ export class Pipes<Greeting> {
   }
 
   private create(peer: string, id: string): Pipe {
-    const chunkBytes = Math.min(this.member.busBytesMax - ENVELOPE_BYTES, WINDOW_BYTES / 4);
+    const chunkBytes = Math.min(this.member.busBytesMax - ENVELOPE_BYTES, PIPE_WINDOW_BYTES / 4);
     const pipe = new Pipe(
       peer,
       (packet) => this.post(peer, id, packet),

@@ -9,8 +9,10 @@ const ACTIVITY_MS = 50;
 /** What the leader must know of a client that is connected to another instance. */
 type ClientGreeting = Peer & { kind: 'client'; instance: string };
 
-/** A pipe carries a client, or asks for the status as one instance sees it. */
-/** With `sliced`, the queues of a status come first, in arrays. A leader of the first release sends it whole. */
+/**
+ * A pipe carries a client, or asks for the status as one instance sees it. With `sliced`, the queues of a status come
+ * first, in arrays. A leader of the first release sends it whole.
+ */
 export type Greeting = ClientGreeting | { kind: 'status'; instance: string; sliced?: boolean };
 
 /** A follower's end: carries a client's frames to the leader and back, unread. */

@@ -10,7 +10,7 @@ import { type Delivery, isWhole, type LeasesLost } from '@millrace/protocol';
 import { encodeData, showBody } from '../bodies.ts';
 import { type Exchange, type Question, withExchange } from '../exchange.ts';
 import { base64, duration, flag, refuse, required, text, texts, unchecked, whole } from '../fields.ts';
-import { type Answer, type Call, json, type Route, route, TYPED } from '../route.ts';
+import { type Answer, type Call, FILTER, json, type Route, route, TYPED } from '../route.ts';
 import { arrayOf, BODY, HEADERS, INTEGER, object, STRING } from '../schemas.ts';
 
 /** The most leases that one request may take or settle. */
@@ -60,7 +60,7 @@ export const LEASE_ROUTES: Route[] = [
     body: {
       max: whole(1, LEASES_MAX, 'The most messages to take. By default 1.'),
       waitMs: whole(0, WAIT_MS_MAX, 'How long to wait for the first message. By default 0.'),
-      filter: text('Only messages that match this expression.'),
+      filter: FILTER,
     },
     gives: object(
       {
@@ -69,7 +69,12 @@ export const LEASE_ROUTES: Route[] = [
       { warning: STRING },
     ),
     handle: (call) =>
-      withExchange(call, call.query.type, (link) => take(link, call), 'Any leases that it took end with their period.'),
+      withExchange(
+        call,
+        call.query.type,
+        (exchange) => take(exchange, call),
+        'Any leases that it took end with their period.',
+      ),
   }),
   route({
     ...SETTLING,

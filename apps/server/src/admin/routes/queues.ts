@@ -3,7 +3,7 @@ import { type ListedMessage, PAGE_MAX, REQUEST_MESSAGES_MAX, STATES } from '@mil
 import { showBody, showTime } from '../bodies.ts';
 import { ask, type Exchange, withExchange } from '../exchange.ts';
 import { flag, oneOf, refuse, required, type Schema, text, texts, whole } from '../fields.ts';
-import { json, type Route, route, TYPED } from '../route.ts';
+import { FILTER, json, type Route, route, TYPED } from '../route.ts';
 import {
   arrayOf,
   BODY,
@@ -22,7 +22,6 @@ import {
 const PATH = '/api/queues/{name}';
 const ON_QUEUE = { access: 'user', statuses: { not_a_queue: 404 } } as const;
 const QUEUE: Schema = { allOf: [ref('QueueStatus'), object({}, { spec: ref('QueueSpec') })] };
-const FILTER = text('Only messages that match this expression.');
 
 const LOOK = {
   ...TYPED,
@@ -87,7 +86,9 @@ export const QUEUE_ROUTES: Route[] = [
     query: TYPED,
     gives: QUEUE,
     handle: async (call) =>
-      json(await withExchange(call, call.query.type, (link) => describeQueue(link, call.name, call.query.type))),
+      json(
+        await withExchange(call, call.query.type, (exchange) => describeQueue(exchange, call.name, call.query.type)),
+      ),
   }),
   route({
     id: 'deleteQueue',

@@ -85,7 +85,7 @@ export const SCHEDULE_ROUTES: Route[] = [
     query: TYPED,
     gives: SCHEDULE,
     handle: async (call) =>
-      json(show(call, await withExchange(call, call.query.type, (link) => find(link, call.name)))),
+      json(show(call, await withExchange(call, call.query.type, (exchange) => find(exchange, call.name)))),
   }),
   route({
     id: 'deleteSchedule',

@@ -5,8 +5,9 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { openInput } from '../input/open-input.ts';
 import { readRecords } from '../input/read-records.ts';
 import { header } from '../option-parsers.ts';
-import { describeSchedules, schedulesAsJson } from '../output/describe-schedules.ts';
+import { describeSchedules } from '../output/describe-schedules.ts';
 import { escapeControls } from '../output/escape-controls.ts';
+import { jsonLine } from '../output/json-line.ts';
 import { addClientOptions, type ClientFlags, withClient } from '../with-client.ts';
 
 interface SetFlags extends ClientFlags {
@@ -31,7 +32,7 @@ export function addSchedule(program: Command): void {
   addClientOptions(list).action((flags: ClientFlags & { json?: boolean }) =>
     withClient(flags, async (client) => {
       const schedules = await client.schedules();
-      const text = flags.json ? schedulesAsJson(schedules) : describeSchedules(schedules, flags.messageType);
+      const text = flags.json ? jsonLine(schedules) : describeSchedules(schedules, flags.messageType);
       process.stdout.write(`${text}\n`);
     }),
   );

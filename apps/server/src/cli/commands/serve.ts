@@ -4,7 +4,7 @@ import { startServer } from '../../start-server.ts';
 import { onTerminalGone } from '../hang-up.ts';
 import { repeated } from '../option-parsers.ts';
 import { reloadSignal } from '../reload-signal.ts';
-import { stopSignal, whenAborted } from '../stop-signal.ts';
+import { stopSignal } from '../stop-signal.ts';
 import { tuneCollector } from '../tune-collector.ts';
 
 type ServeFlags = Omit<ServeOptions, 'config' | 'queues'> & { queue?: string[] };
@@ -35,4 +35,11 @@ async function serve(config: string | undefined, { queue: queues, ...flags }: Se
   await Promise.race([server.closed, whenAborted(stop)]);
   await server.close();
   await server.closed;
+}
+
+function whenAborted(signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    if (signal.aborted) resolve();
+    else signal.addEventListener('abort', () => resolve(), { once: true });
+  });
 }

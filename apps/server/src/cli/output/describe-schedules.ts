@@ -1,7 +1,6 @@
 import type { MessageType } from '@millrace/base';
 import { formatInterval } from '@millrace/catalog';
 import type { Schedule } from '@millrace/client';
-import { escapeControls } from './escape-controls.ts';
 import { NONE, table } from './table.ts';
 
 export function describeSchedules(schedules: Schedule[], type: MessageType): string {
@@ -21,15 +20,4 @@ export function describeSchedules(schedules: Schedule[], type: MessageType): str
       ...(hasProblems ? [schedule.problem ?? ''] : []),
     ]),
   );
-}
-
-/** JSON has no bytes, and a MessagePack body may hold integers that a number cannot. */
-export function schedulesAsJson(schedules: Schedule[]): string {
-  function carry(this: Record<string, unknown>, key: string, value: unknown): unknown {
-    // By now a Buffer's toJSON has made `value` an array of numbers.
-    const original = this[key];
-    if (original instanceof Uint8Array) return { base64: Buffer.from(original).toString('base64') };
-    return typeof value === 'bigint' ? String(value) : value;
-  }
-  return escapeControls(JSON.stringify(schedules, carry));
 }

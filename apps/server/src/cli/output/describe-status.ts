@@ -34,7 +34,7 @@ export function describeStatus(status: Status): string {
     `Server ${escapeControls(server)}: ${counted(connections, 'connection')}, ${describeSize(journalBytes)} of journal`,
     describeQueues(queues),
   ];
-  if (schedules?.count) blocks.push(describeSchedules(schedules));
+  if (schedules?.count) blocks.push(describeFirings(schedules));
   if (tables.length > 0) blocks.push(describeTables(tables));
   if (cluster) blocks.push(describeMembers(cluster));
   return blocks.join('\n\n');
@@ -56,7 +56,7 @@ function describeKeys({ fairnessKeys: keys }: QueueStatus): string {
   return keys.atLimit > 0 ? `${keys.ready} (${keys.atLimit} at limit)` : String(keys.ready);
 }
 
-function describeSchedules({ count, overdue, fired, missed }: NonNullable<Status['schedules']>): string {
+function describeFirings({ count, overdue, fired, missed }: NonNullable<Status['schedules']>): string {
   const figures = `${counted(count, 'schedule')}: ${counted(fired, 'firing')} published, ${missed} missed`;
   return overdue > 0 ? `${figures}, ${overdue} overdue. "millrace schedule list" says why.` : figures;
 }

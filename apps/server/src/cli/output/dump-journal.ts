@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { decodeRecords, isFiller, type JournalRecord } from '@millrace/broker';
 import { type Batch, scanJournal } from '@millrace/journal';
-import { escapeControls } from './escape-controls.ts';
+import { jsonLine } from './json-line.ts';
 import { LinePrinter } from './line-printer.ts';
 import { byteProgress } from './progress.ts';
 
@@ -20,9 +20,7 @@ export async function dumpJournal(directory: string): Promise<void> {
     for (const { batch, file, offset, start, end } of spans) {
       if (!batch) process.stderr.write(`${file} at offset ${offset}: passed over ${end - start} unreadable bytes\n`);
       for (const entry of batch ? entriesOf(batch) : [{ kind: 'unreadable', end, file, offset }]) {
-        written = printer.print(
-          Buffer.from(escapeControls(JSON.stringify({ position: start, ...entry }, binaryAsBase64))),
-        );
+        written = printer.print(Buffer.from(jsonLine({ position: start, ...entry })));
         if (printer.full) await written;
       }
     }
@@ -46,10 +44,4 @@ function readable(record: JournalRecord): object {
     return isUtf8(body) ? { text: body.toString() } : { base64: body.toString('base64') };
   });
   return { ...record, bodies };
-}
-
-/** Reads from the holder, since a Buffer has been through its own `toJSON` by the time it is `value`. */
-function binaryAsBase64(this: Record<string, unknown>, key: string, value: unknown): unknown {
-  const original = this[key];
-  return original instanceof Uint8Array ? { base64: Buffer.from(original).toString('base64') } : value;
 }

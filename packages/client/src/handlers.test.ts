@@ -29,11 +29,14 @@ test('a handler that runs out of time is aborted and cancelled, frees its slot, 
   expect([server.seqs('ack'), server.seqs('cancel')]).toEqual([[1], [1]]);
 });
 
-test('a closed client leaves no timer for a handler that hangs', async () => {
+test.each([
+  ['consume', {}],
+  ['consumeBatch', { size: 1 }],
+])('a closed client leaves no timer for a %s handler that hangs', async (method, options) => {
   const timers = () => process.getActiveResourcesInfo().filter((name) => name === 'Timeout').length;
   const { server, client } = await currentServer({ timeoutMs: 500 });
   const { handler, started } = heldHandler();
-  await server.accept(client.consume('Jobs', handler, { concurrency: 9, timeoutMs: 600_000 }), GRANT);
+  await server.accept(client[method]('Jobs', handler, { ...options, concurrency: 9, timeoutMs: 600_000 }), GRANT);
   server.send(leased([1, 2, 3, 4, 5, 6, 7, 8, 9]));
   await started(9);
   const before = timers();

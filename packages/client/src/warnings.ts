@@ -55,11 +55,12 @@ export class Warnings {
     );
   }
 
-  concurrencyCapped(queue: string, concurrency: number, maxBacklog: number): void {
+  /** `messagesAtOnce` is the concurrency, times the size of a batch if there are batches. */
+  concurrencyCapped(queue: string, messagesAtOnce: number, maxBacklog: number): void {
     this.#emit(
       'concurrency_capped',
-      `The consumer of "${queue}" has a concurrency of ${concurrency}, but its maxBacklog lets it hold only ` +
-        `${maxBacklog} at once. Raise maxBacklog, within the queue's MaxPerSubscriptionBacklog, or leave it out.`,
+      `The consumer of "${queue}" could handle ${messagesAtOnce} messages at once, but its maxBacklog lets it ` +
+        `hold only ${maxBacklog}. Raise maxBacklog, within the queue's MaxPerSubscriptionBacklog, or leave it out.`,
     );
   }
 

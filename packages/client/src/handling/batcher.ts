@@ -4,14 +4,14 @@ import type { QueueMessage } from '../types/messages.ts';
 import { type Deferred, deferred, ignore } from '../waiting.ts';
 import { timedOutError } from './handler-pool.ts';
 
-export interface BatchSettings<T> {
+interface BatchSettings<T> {
   handler(messages: QueueMessage<T>[]): unknown;
   size: number;
   waitMs: number;
   concurrency: number;
   timeoutMs: number | undefined;
-  /** Hears once of each batch that fails. */
-  onError(error: unknown, messages: QueueMessage<T>[]): void;
+  /** Hears once of each message of a batch that fails, and may settle it. */
+  onError(error: unknown, message: QueueMessage<T>, batch: QueueMessage<T>[]): void;
 }
 
 interface Member<T> {
@@ -30,6 +30,8 @@ const NOT_RUN = new Error('The lease was lost before the batch began.');
 export class Batcher<T> {
   readonly #clock: Clock;
   readonly #settings: BatchSettings<T>;
+  /** Each cancels the timeout of a running batch. */
+  readonly #timeouts = new Set<() => void>();
   #waiting: Member<T>[] = [];
   #running = 0;
   #cancelWait: (() => void) | undefined;
@@ -53,6 +55,10 @@ export class Batcher<T> {
   close(): void {
     this.#isClosing = true;
     this.#schedule();
+  }
+
+  dropTimeouts(): void {
+    for (const cancel of this.#timeouts) cancel();
   }
 
   /** At the end of this turn, so that the messages of one delivery share a batch. */
@@ -85,22 +91,27 @@ export class Batcher<T> {
     const { handler, timeoutMs, onError } = this.#settings;
     const messages = members.map(({ message }) => message);
     const timeout = deferred();
+    let hasTimedOut = false;
     const abandon = (): void => {
       const error = timedOutError(timeoutMs!);
-      for (const message of messages) message.abandon(error, ignore);
+      hasTimedOut = true;
+      // Before the signals abort, or a handler that returns at that would have its batch acked.
       timeout.reject(error);
+      for (const message of messages) message.abandon(error, () => onError(error, message, messages));
     };
     const cancelTimer = timeoutMs === undefined ? ignore : this.#clock.after(timeoutMs, abandon);
+    this.#timeouts.add(cancelTimer);
     this.#running++;
     if (messages.length > 1) for (const message of messages) message.joinCompany();
     try {
       await Promise.race([handler([...messages]), timeout.promise]);
       for (const { done } of members) done.resolve();
     } catch (error) {
-      onError(error, messages);
+      if (!hasTimedOut) for (const message of messages) onError(error, message, messages);
       for (const { done } of members) done.reject(error);
     }
     cancelTimer();
+    this.#timeouts.delete(cancelTimer);
     this.#running--;
     this.#schedule();
   }

@@ -6,7 +6,7 @@ import type { QueueMessage } from '../types/messages.ts';
 import type { ConsumeBatchOptions, ConsumeOptions } from '../types/reading.ts';
 import { ignore } from '../waiting.ts';
 import { Batcher } from './batcher.ts';
-import { callOnError, type HandlerSettings, logHandlerError } from './handler-pool.ts';
+import { callOnError, type HandlerSettings } from './handler-pool.ts';
 
 const CONSUME_OPTIONS = ['filter', 'concurrency', 'maxBacklog', 'timeoutMs', 'onError', 'signal'];
 
@@ -15,8 +15,8 @@ export interface ConsumePlan<T> extends HandlerSettings<T> {
   filter: string | undefined;
   maxBacklog: number;
   signal: AbortSignal | undefined;
-  /** Called when the consumer begins to close. */
-  onClosing?(): void;
+  /** What stands behind `handler` in a consumer of batches. */
+  batcher?: Batcher<T>;
 }
 
 interface Surroundings {
@@ -64,10 +64,11 @@ export function planConsumeBatch<T>(
   const traced = tracing
     ? (messages: QueueMessage<T>[]) => tracing.process(messages, true, () => handler(messages))
     : handler;
-  const report = (error: unknown, messages: QueueMessage<T>[]): void => {
-    if (!onError)
-      console.error(`millrace: the handler for ${messages[0]!.topic} failed on a batch of ${messages.length}:`, error);
-    else for (const message of messages) callOnError(onError, error, message);
+  const report = (error: unknown, message: QueueMessage<T>, batch: QueueMessage<T>[]): void => {
+    if (onError) callOnError(onError, error, message);
+    else if (message === batch[0]) {
+      console.error(`millrace: the handler for ${message.topic} failed on a batch of ${batch.length}:`, error);
+    }
   };
   const settings = {
     size,
@@ -78,7 +79,6 @@ export function planConsumeBatch<T>(
     onError: bound(platform, report),
   };
   const batcher = new Batcher<T>(platform.clock, settings);
-  const onClosing = (): void => batcher.close();
   return {
     filter,
     maxBacklog,
@@ -87,7 +87,7 @@ export function planConsumeBatch<T>(
     timeoutMs: undefined,
     handler: batcher.handle,
     onError: ignore,
-    onClosing,
+    batcher,
   };
 }
 
@@ -97,6 +97,10 @@ function check<T>(handler: unknown, options: ConsumeOptions<T>): ConsumeOptions<
   if (onError !== undefined) checkFunction('onError', onError);
   if (timeoutMs !== undefined) checkInteger('timeoutMs', timeoutMs, 1);
   return { ...options, concurrency: checkInteger('concurrency', concurrency, 1) };
+}
+
+function logHandlerError(error: unknown, message: QueueMessage): void {
+  console.error(`millrace: the handler for ${message.topic} failed on message ${message.bookmark}:`, error);
 }
 
 /** It then starts in the context in which the consumer was made, and not in that of the last job. */

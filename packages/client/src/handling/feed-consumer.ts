@@ -4,11 +4,12 @@ import type { Feed } from '../receiving/feed.ts';
 import type { FeedContext } from '../receiving/feed-context.ts';
 import type { Consumer } from '../types/reading.ts';
 import { deferred, ignore, runWithin } from '../waiting.ts';
+import type { Batcher } from './batcher.ts';
 import { HandlerPool, type HandlerSettings } from './handler-pool.ts';
 
 interface ConsumerSettings<T> extends HandlerSettings<T> {
   closeTimeoutMs: number;
-  onClosing?(): void;
+  batcher?: Batcher<T>;
   /** Hears of an end that was not asked for. `isAwaited` says whether the application has taken `closed`. */
   onFailure(error: MillraceError, isAwaited: boolean): void;
 }
@@ -55,7 +56,7 @@ export class FeedConsumer<T> implements Consumer {
     const handlers = this.#handlers;
     const canStop = feed.canStop;
     handlers.pause();
-    this.#settings.onClosing?.();
+    this.#settings.batcher?.close();
     const stopped = feed.stop();
     handlers.letGo(canStop);
     this.#closing = runWithin(this.#context.clock, this.#settings.closeTimeoutMs, [
@@ -83,6 +84,7 @@ export class FeedConsumer<T> implements Consumer {
   /** For a client that has closed, which must not keep its process alive for a handler that hangs. */
   dropTimeouts(): void {
     this.#handlers.dropTimeouts();
+    this.#settings.batcher?.dropTimeouts();
   }
 
   #reportEnd(): void {

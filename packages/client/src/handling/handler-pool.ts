@@ -222,7 +222,3 @@ export function callOnError<T>(onError: HandlerSettings<T>['onError'], error: un
 export function timedOutError(timeoutMs: number): MillraceError {
   return new MillraceError('timed_out', `The handler did not finish within its timeoutMs of ${timeoutMs}.`);
 }
-
-export function logHandlerError(error: unknown, message: QueueMessage): void {
-  console.error(`millrace: the handler for ${message.topic} failed on message ${message.bookmark}:`, error);
-}

@@ -31,6 +31,17 @@ export function checkString(name: string, value: string): string {
   return value;
 }
 
+export function checkName(name: string, value: string, lengthMax: number): string {
+  if (typeof value === 'string' && value.length > 0 && value.length <= lengthMax) return value;
+  throw badArgument(name, `a string of 1 to ${lengthMax} characters`, value);
+}
+
+/** Elsewhere an empty filter selects everything, which would be a costly slip in a call that changes its matches. */
+export function checkExplicitFilter(filter: string): void {
+  if (typeof filter === 'string' && filter.trim() !== '') return;
+  throw badArgument('filter', 'an expression ("1=1" matches everything)', filter);
+}
+
 export function checkFunction(name: string, value: unknown): void {
   if (typeof value !== 'function') throw badArgument(name, 'a function', value);
 }

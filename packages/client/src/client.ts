@@ -7,7 +7,8 @@ import { checkOptions, checkTopic } from './checks.ts';
 import { Link, type LinkSettings } from './connection/link.ts';
 import { type ConsumePlan, planConsume, planConsumeBatch } from './handling/consume-options.ts';
 import { FeedConsumer } from './handling/feed-consumer.ts';
-import { askStatus, listMessages } from './inspection/inspect.ts';
+import { askStatus, askTrace, listMessages } from './inspection/inspect.ts';
+import { redrive } from './inspection/mend.ts';
 import { Listeners } from './listeners.ts';
 import type { Platform } from './platform.ts';
 import { QueueHandle, type QueueOwner } from './queue-handle.ts';
@@ -23,11 +24,9 @@ import { Outbox, type OutboxSettings } from './sending/outbox.ts';
 import { publishAll } from './sending/publish-all.ts';
 import type { PublishMode, Watch } from './sending/publish-batch.ts';
 import { Publisher } from './sending/publisher.ts';
-import { redrive } from './sending/redrive.ts';
 import { requireCurrentServer } from './sending/request.ts';
 import { listSchedules, schedule, unschedule } from './sending/schedules.ts';
 import { sowDelete } from './sending/sow-delete.ts';
-import { trace } from './sending/trace.ts';
 import type { SeqsByEpoch } from './settling/settle-bookmarks.ts';
 import { Settler } from './settling/settler.ts';
 import { Tracing } from './tracing/tracing.ts';
@@ -276,7 +275,7 @@ export class MillraceClient implements Client {
   }
 
   async trace(bookmark: string): Promise<Trace> {
-    return trace(this.#openOutbox(), bookmark);
+    return askTrace(this.#openOutbox(), bookmark);
   }
 
   async status(options: StatusOptions = {}): Promise<Status> {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { currentServer, heldHandler, leased } from './testing/scripted-server.ts';
+import { currentServer, heldHandler, leased, nextEvent } from './testing/scripted-server.ts';
 
 const GRANT = { maxBacklog: 9 };
 const LOST = { op: 'lost', sub: 1, queue: 'Jobs', lease: 'L1', ranges: [1, 1] };
@@ -137,7 +137,7 @@ test('a message that was sent to such a slot goes back at no cost', async () => 
 
 test('a worker with every slot so filled subscribes again only when a handler ends', async () => {
   const { server, client, runs } = await running({ concurrency: 1 });
-  const reconnected = new Promise((resolve) => client.on('connected', resolve));
+  const reconnected = nextEvent(client, 'connected');
   server.drop();
   await reconnected;
   await server.roundTrip(client);

@@ -105,6 +105,7 @@ test('connections that fail before they confirm the leases do not start the grac
   server.drop();
   await aborted(signal);
   stop();
+  expect(signal.reason.message).toContain('LeaseGrace');
   runs[0].reject(signal.reason);
   await server.stop();
 });

@@ -103,7 +103,7 @@ test("a shorter period in an extension's reply sets the pace", async () => {
   const first = await server.next('extend');
   server.answers.push('extend');
   server.ok(first, { leaseMs: 60 });
-  await server.next('extend');
+  expect(await server.next('extend')).toMatchObject({ lease: 'L1', ranges: [1, 1] });
 });
 
 test.each(['sync', 'async'])('each %s handler, and onError, starts in the context of consume', async (kind) => {

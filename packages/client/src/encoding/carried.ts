@@ -1,7 +1,7 @@
 import { typeName } from '../describe.ts';
 
 /** The message types whose bodies are made from values. */
-export type Format = 'json' | 'msgpack';
+type Format = 'json' | 'msgpack';
 
 /** Deeper values take the slow path, which can tell a circle from a long chain. */
 const QUICK_DEPTH_MAX = 32;

@@ -1,12 +1,10 @@
-import type { Group, Status } from '@millrace/protocol';
-import { PAGE_MAX, STATES } from '@millrace/protocol';
-import { badArgument, checkOptions, checkString } from '../checks.ts';
+import { type Group, PAGE_MAX, STATES, type Status, type Trace } from '@millrace/protocol';
+import { badArgument, checkBookmark, checkInteger, checkOptions, checkString } from '../checks.ts';
 import type { FeedContext } from '../receiving/feed-context.ts';
 import type { Outbox } from '../sending/outbox.ts';
-import { ask, requireCurrentServer, write } from '../sending/request.ts';
+import { ask, requireCurrentServer } from '../sending/request.ts';
 import { requestBytes } from '../sending/request-size.ts';
-import type { GroupsOptions, Listed, MessagesOptions, StatusOptions, Which } from '../types/listing.ts';
-import { checkChoice } from './choice.ts';
+import type { GroupsOptions, Listed, MessagesOptions, StatusOptions } from '../types/listing.ts';
 import { ListedEntry } from './listed-message.ts';
 
 const STATUS_OPTIONS = ['queue', 'search', 'sort', 'descending', 'offset', 'limit', 'history'];
@@ -49,25 +47,6 @@ export async function countGroups(
   return { groups, count };
 }
 
-/** Removes messages, or ends their delay. */
-export async function mend(
-  outbox: Outbox,
-  op: 'remove' | 'runNow',
-  queue: string,
-  which: Which,
-): Promise<{ count: number }> {
-  checkOptions(op, which, ['bookmarks', 'filter']);
-  const { bytes, ...choice } = checkChoice(outbox, which);
-  const { count = 0 } = await write(outbox, bytes + requestBytes(queue), (id, floor) => ({
-    op,
-    id,
-    floor,
-    queue,
-    ...choice,
-  }));
-  return { count };
-}
-
 export async function askStatus(outbox: Outbox, options: StatusOptions): Promise<Status> {
   checkOptions('status', options, STATUS_OPTIONS);
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
@@ -82,12 +61,16 @@ export async function askStatus(outbox: Outbox, options: StatusOptions): Promise
   ).status!;
 }
 
+export async function askTrace(outbox: Outbox, bookmark: string): Promise<Trace> {
+  checkBookmark(bookmark);
+  return (await ask(outbox, requestBytes(bookmark), (id) => ({ op: 'trace', id, bookmark }))).trace!;
+}
+
 function checkLook({ state, filter, limit }: GroupsOptions): GroupsOptions {
   if (state !== undefined && !STATES.includes(state)) {
     const hint = (state as string) === 'dead' ? ' (dead letters are a queue of their own, by default NAME.dead)' : '';
     throw badArgument('state', `one of ${STATES.join(', ')}${hint}`, state);
   }
-  if (limit !== undefined && !(Number.isSafeInteger(limit) && limit > 0))
-    throw badArgument('limit', 'a whole number from 1', limit);
+  if (limit !== undefined) checkInteger('limit', limit, 1);
   return { state, limit, filter: filter === undefined ? undefined : checkString('filter', filter) };
 }

@@ -4,7 +4,7 @@ import type { Settler } from '../settling/settler.ts';
 import type { Lease, Leases } from './leases.ts';
 
 /** A message whose handler runs. */
-export interface Running {
+interface Running {
   readonly delivered: Lease;
   readonly deliveryCount: number;
   readonly wasAcked: boolean;

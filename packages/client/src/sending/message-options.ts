@@ -1,6 +1,6 @@
 import { MillraceError, pack } from '@millrace/base';
 import { type MessageOptions, PUBLISH_ID_LENGTH_MAX } from '@millrace/protocol';
-import { badArgument, checkBoolean, checkInteger, checkOptions } from '../checks.ts';
+import { badArgument, checkBoolean, checkInteger, checkName, checkOptions } from '../checks.ts';
 import { typeName } from '../describe.ts';
 import type { PublishOptions } from '../types/messages.ts';
 import type { Outbox } from './outbox.ts';
@@ -15,11 +15,11 @@ export function toMessageOptions(options: PublishOptions, outbox: Outbox): Messa
   const checked: MessageOptions = {};
   if (expirationMs !== undefined) checked.expirationMs = checkInteger('expirationMs', expirationMs, 1);
   if (delayMs !== undefined) checked.delayMs = checkInteger('delayMs', delayMs, 0);
-  if (id !== undefined) checked.id = checkKey('id', id);
+  if (id !== undefined) checked.id = checkName('id', id, PUBLISH_ID_LENGTH_MAX);
   if (headers !== undefined) checked.headers = copyHeaders(headers);
-  if (replaceKey !== undefined) checked.replaceKey = checkKey('replaceKey', replaceKey);
+  if (replaceKey !== undefined) checked.replaceKey = checkName('replaceKey', replaceKey, PUBLISH_ID_LENGTH_MAX);
   if (sowKey !== undefined) {
-    checked.sowKey = checkKey('sowKey', sowKey);
+    checked.sowKey = checkName('sowKey', sowKey, PUBLISH_ID_LENGTH_MAX);
     requireCurrentServer(outbox, 'sowKey');
   }
   if (checkBoolean('keepResult', keepResult)) checked.keepResult = true;
@@ -29,11 +29,6 @@ export function toMessageOptions(options: PublishOptions, outbox: Outbox): Messa
 
 export function messageOptionsBytes(options: MessageOptions | null): number {
   return options === null ? 0 : pack(options).length;
-}
-
-function checkKey(name: string, id: string): string {
-  if (typeof id === 'string' && id.length > 0 && id.length <= PUBLISH_ID_LENGTH_MAX) return id;
-  throw badArgument(name, `a string of 1 to ${PUBLISH_ID_LENGTH_MAX} characters`, id);
 }
 
 export function copyHeaders(headers: Record<string, string>): Record<string, string> {

@@ -10,7 +10,7 @@ export function write(outbox: Outbox, bytes: number, request: Call['request']): 
   return new Promise((resolve, reject) => outbox.enqueue({ kind: 'write', bytes, request, resolve, reject }));
 }
 
-/** The same for a request that changes nothing, and that `flush` does not wait for. */
+/** Enqueues a request that stores nothing. It is never refused for want of room, and `flush` does not wait for it. */
 export function ask(outbox: Outbox, bytes: number, request: Call['request']): Promise<Ok> {
   return new Promise((resolve, reject) => outbox.submit({ kind: 'setup', bytes, request, resolve, reject }));
 }

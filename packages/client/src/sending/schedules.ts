@@ -1,5 +1,5 @@
 import { type MessageType, pack } from '@millrace/base';
-import { badArgument, checkOptions, checkTopic } from '../checks.ts';
+import { badArgument, checkName, checkOptions, checkTopic } from '../checks.ts';
 import { typeName } from '../describe.ts';
 import { decodeBody } from '../encoding/codec.ts';
 import type { Schedule, ScheduleSpec } from '../types/schedules.ts';
@@ -17,7 +17,7 @@ const LISTED_FIELDS = ['name', 'nextAt', 'lastAt', 'problem'];
 const NEVER_MS = 8.64e15;
 
 export async function schedule(outbox: Outbox, type: MessageType, name: string, spec: ScheduleSpec): Promise<void> {
-  checkName(name);
+  checkName("A schedule's name", name, NAME_LENGTH_MAX);
   requireCurrentServer(outbox, 'schedules');
   if (typeName(spec) !== 'Object') throw badArgument("A schedule's spec", 'an object', spec);
   const given = Object.fromEntries(Object.entries(spec).filter(([field]) => !LISTED_FIELDS.includes(field)));
@@ -39,7 +39,7 @@ export async function schedule(outbox: Outbox, type: MessageType, name: string, 
 }
 
 export async function unschedule(outbox: Outbox, name: string): Promise<void> {
-  checkName(name);
+  checkName("A schedule's name", name, NAME_LENGTH_MAX);
   requireCurrentServer(outbox, 'schedules');
   await write(outbox, requestBytes(name), (id, floor) => ({ op: 'unschedule', id, floor, name }));
 }
@@ -65,9 +65,4 @@ function decodeOrBytes(type: MessageType, body: Uint8Array): unknown {
   } catch {
     return new Uint8Array(body);
   }
-}
-
-function checkName(name: string): void {
-  if (typeof name === 'string' && name.length > 0 && name.length <= NAME_LENGTH_MAX) return;
-  throw badArgument("A schedule's name", `a string of 1 to ${NAME_LENGTH_MAX} characters`, name);
 }

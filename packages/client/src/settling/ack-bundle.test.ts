@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { EPOCH, scriptedServer } from '../testing/scripted-server.ts';
+import { EPOCH, scriptedServer, take } from '../testing/scripted-server.ts';
 
 const QUEUES = ['a', 'b', 'c'];
 
@@ -19,10 +19,7 @@ async function holding(welcome) {
     bodies: Buffer.from('1'),
   };
   server.send(...QUEUES.map((queue, n) => ({ ...head, topic: queue, queue, lease: queue, seqs: [n + 1] })));
-  const iterator = subscription[Symbol.asyncIterator]();
-  const messages = [];
-  for (const _ of QUEUES) messages.push((await iterator.next()).value);
-  return { server, client, messages, errors };
+  return { server, client, messages: await take(subscription, QUEUES.length), errors };
 }
 
 test("one turn's acks in several queues are one request, which is resent whole, and each has its own outcome", async () => {

@@ -1,7 +1,7 @@
 import { runInNewContext } from 'node:vm';
 import { ERROR_LENGTH_MAX, STACK_LENGTH_MAX } from '@millrace/protocol';
 import { expect, test } from 'vitest';
-import { currentServer, leased } from '../testing/scripted-server.ts';
+import { currentServer, leased, nextEvent } from '../testing/scripted-server.ts';
 import { causeOf } from './cause.ts';
 
 const circular = { id: 1n };
@@ -59,7 +59,7 @@ test('a cause gives way to a small frame limit', async () => {
   server.welcome.frameBytesMax = 1024;
   const handler = () => Promise.reject(new Error('é'.repeat(5000)));
   server.drop();
-  await new Promise((resolve) => client.on('connected', resolve));
+  await nextEvent(client, 'connected');
   await server.accept(client.consume('Jobs', handler, { onError() {} }), { maxBacklog: 1 });
   server.send(leased([1]));
   expect((await server.next('cancel')).error).toMatch(/^é+$/);

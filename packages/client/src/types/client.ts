@@ -14,6 +14,7 @@ import type {
   Subscription,
 } from './reading.ts';
 import type { Schedule, ScheduleSpec } from './schedules.ts';
+
 /** A piece of one of the journal's files. Those of a file come in order. */
 export interface BackupChunk {
   /** A name without a directory. */

@@ -4,7 +4,10 @@ import type { GroupsOptions, Listed, MessagesOptions, Which } from './listing.ts
 import type { Outcome, PublishOptions, QueueMessage } from './messages.ts';
 import type { ConsumeBatchOptions, ConsumeOptions, Consumer, ResultOptions } from './reading.ts';
 
-/** One queue, whose messages are of type `T` and whose results of type `R`. Each call is refused with `not_a_queue` if there is no such queue. */
+/**
+ * One queue, whose messages are of type `T` and whose results are of type `R`. Each call is refused with `not_a_queue`
+ * if there is no such queue.
+ */
 export interface Queue<T = unknown, R = void> {
   readonly name: string;
 
@@ -51,4 +54,4 @@ export interface Queue<T = unknown, R = void> {
 
 /** What a handler may return: its result, or anything if it has none. One that settles its message itself needs none. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a handler with no return statement gives void.
-export type Returned<R> = [R] extends [void] ? unknown : R | Outcome | void;
+type Returned<R> = [R] extends [void] ? unknown : R | Outcome | void;

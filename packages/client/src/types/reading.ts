@@ -43,7 +43,7 @@ export interface ConsumeOptions<T = unknown> {
   filter?: string;
   /** How many handlers run at once. Default 1. */
   concurrency?: number;
-  /** How many messages to hold, running or waiting. Default: the concurrency. */
+  /** How many messages to hold, running or waiting. Default: the concurrency, times the `size` of any batch. */
   maxBacklog?: number;
   /** How long a handler may take. Then its signal aborts with `timed_out`, the attempt fails and its slot is free. */
   timeoutMs?: number;
@@ -69,7 +69,10 @@ export interface Subscription<Item> extends AsyncIterable<Item>, AsyncDisposable
 export interface Consumer extends AsyncDisposable {
   /** Resolves once it has been closed. Rejects with the cause if the server ended it or refused the client. */
   readonly closed: Promise<void>;
-  /** Ends intake, returns the messages that no handler has started, and lets the rest finish within `timeoutMs`. */
+  /**
+   * Ends intake, returns the messages that no handler has started, and lets the rest finish within the `timeoutMs`
+   * that was given to `connect`.
+   */
   close(): Promise<void>;
 }
 

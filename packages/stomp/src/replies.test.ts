@@ -22,15 +22,18 @@ test('a SEND to a misspelt queue gets an ERROR in place of its receipt', async (
   await client.closed;
 });
 
-test.each(['SEND', 'COMMIT'])('so does a transaction whose %s asks for a receipt', async (asker) => {
-  const { client } = await setUp();
-  const receipt = (command) => (command === asker ? { receipt: 'r' } : {});
-  client.send('BEGIN', { transaction: 't' });
-  client.send('SEND', { destination: '/queue/work', transaction: 't', ...receipt('SEND') }, '1');
-  client.send('COMMIT', { transaction: 't', ...receipt('COMMIT') });
-  if (asker === 'SEND') expect((await client.next()).command).toBe('RECEIPT');
-  expect(await client.next()).toMatchObject(NOWHERE);
-});
+test.each(['SEND', 'COMMIT'])(
+  'a transaction to a misspelt queue gets an ERROR if its %s asks for a receipt',
+  async (asker) => {
+    const { client } = await setUp();
+    const receipt = (command) => (command === asker ? { receipt: 'r' } : {});
+    client.send('BEGIN', { transaction: 't' });
+    client.send('SEND', { destination: '/queue/work', transaction: 't', ...receipt('SEND') }, '1');
+    client.send('COMMIT', { transaction: 't', ...receipt('COMMIT') });
+    if (asker === 'SEND') expect((await client.next()).command).toBe('RECEIPT');
+    expect(await client.next()).toMatchObject(NOWHERE);
+  },
+);
 
 test.each([{}, { transaction: 't' }])(
   'what is stored, heard or not meant for a queue is confirmed: %j',

@@ -1,4 +1,4 @@
-import { type ErrorCode, type Log, MillraceError, nameLimit } from '@millrace/base';
+import { type ErrorCode, type Log, MillraceError, nameLimit, systemClock } from '@millrace/base';
 import {
   type CommandListener,
   creditCost,
@@ -17,7 +17,6 @@ import type { StompHost } from './host.ts';
 import { InOrder } from './in-order.ts';
 import { Liveness } from './liveness.ts';
 import { Notices } from './notices.ts';
-import { repeat } from './repeat.ts';
 import { causeOf, duplicatesOf } from './replies.ts';
 import { toSettlements } from './ticket.ts';
 import { type Draft, Translator } from './translator.ts';
@@ -42,12 +41,12 @@ const BEAT = Buffer.from('\n');
 
 const ignore = (): void => {};
 
-/** Stands between a STOMP client and the service, to which it is one more client of Millrace's protocol. */
+/** Stands between a STOMP client and the broker, to which it is one more client of Millrace's protocol. */
 export class StompConnection implements LinkListener {
   private readonly wire: Wire;
-  private readonly service: StompHost;
+  private readonly host: StompHost;
   private readonly log: Log;
-  private readonly parser = new FrameParser(() => this.service.settings.limits);
+  private readonly parser = new FrameParser(() => this.host.settings.limits);
   private readonly translator = new Translator();
   private readonly broker = new BrokerClient();
   private readonly liveness = new Liveness(this.broker);
@@ -65,11 +64,11 @@ export class StompConnection implements LinkListener {
   private paused = false;
   private receiptBytes = 0;
 
-  constructor(wire: Wire, service: StompHost, log: Log) {
+  constructor(wire: Wire, host: StompHost, log: Log) {
     this.wire = wire;
-    this.service = service;
+    this.host = host;
     this.log = log;
-    this.notices = new Notices(service, log, () => this.terms?.hello.name ?? wire.address);
+    this.notices = new Notices(host, log, () => this.terms?.hello.name ?? wire.address);
     this.broker.listener = this.attach();
   }
 
@@ -110,7 +109,7 @@ export class StompConnection implements LinkListener {
     const ifLatest = (step: () => void) => (): void => {
       if (link === this.links) step();
     };
-    return this.service.attach({
+    return this.host.attach({
       ...this.wire,
       send: (events, onWritten) =>
         link === this.links ? this.fromBroker(events, onWritten) : queueMicrotask(onWritten),
@@ -130,7 +129,7 @@ export class StompConnection implements LinkListener {
     if (!this.terms) this.logOn(readConnect(frame));
     else if (frame.command === 'DISCONNECT') this.sayGoodbye();
     else {
-      for (const draft of this.translator.translate(frame, this.terms.version, this.service.settings))
+      for (const draft of this.translator.translate(frame, this.terms.version, this.host.settings))
         this.ask(draft, receipt, receiptHeaders);
     }
     if (receipt !== undefined) this.promiseReceipt(receipt, receiptHeaders);
@@ -199,7 +198,7 @@ export class StompConnection implements LinkListener {
 
   /** The broker never sees receipts, so those that a client leaves unread are bounded here. */
   private promiseReceipt(receipt: string, headers: Header[]): void {
-    const { limits } = this.service.settings;
+    const { limits } = this.host.settings;
     const bytes = receipt.length + RECEIPT_OVERHEAD_BYTES;
     this.receiptBytes += bytes;
     if (this.receiptBytes > limits.readerBytes) {
@@ -280,4 +279,14 @@ export class StompConnection implements LinkListener {
     this.wire.resume();
     this.wire.close();
   }
+}
+
+/** Calls back every `periodMs`, which may be past what `setInterval` takes. Returns a function that stops it. */
+function repeat(periodMs: number, callback: () => void): () => void {
+  const tick = (): void => {
+    cancel = systemClock.after(periodMs, tick);
+    callback();
+  };
+  let cancel = systemClock.after(periodMs, tick);
+  return () => cancel();
 }

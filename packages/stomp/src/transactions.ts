@@ -5,7 +5,7 @@ import type { MessageName, Ticket, Verdict } from './ticket.ts';
 
 const FRAMES_MAX = 10_000;
 
-export interface Transaction {
+interface Transaction {
   publish: Messages[];
   verdicts: (Verdict & { named: Ticket | MessageName })[];
   /** The topics that were sent to as queues, and whether such a SEND asked for a receipt. */

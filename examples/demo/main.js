@@ -40,9 +40,9 @@ async function preferPort(port) {
 }
 
 async function until(what, condition) {
-  const deadline = Date.now() + PATIENCE_MS;
+  const deadlineMs = Date.now() + PATIENCE_MS;
   while (!(await condition())) {
-    if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what}.`);
+    if (Date.now() > deadlineMs) throw new Error(`Gave up waiting for ${what}.`);
     await delay(20, undefined, { signal: stop.signal });
   }
 }

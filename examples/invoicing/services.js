@@ -4,15 +4,15 @@ const TENANTS = [
   { name: 'acme', products: ['seats', 'storage', 'support'], contacts: ['ap@acme.example', 'cfo@acme.example'] },
   { name: 'birch', products: ['seats'], contacts: ['owner@birch.example'] },
 ];
-const PRICES = { seats: 12_000, storage: 3_450, support: 9_900 };
+const PRICE_CENTS = { seats: 12_000, storage: 3_450, support: 9_900 };
 
 export async function tenants() {
   return TENANTS;
 }
 
 export async function price({ product }) {
-  if (!Object.hasOwn(PRICES, product)) throw new Error(`There is no price for ${product}.`);
-  return PRICES[product];
+  if (!Object.hasOwn(PRICE_CENTS, product)) throw new Error(`There is no price for ${product}.`);
+  return PRICE_CENTS[product];
 }
 
 /** Posts the mail to MAIL_URL, if that is set. Resolves to `{ retryAfterMs }` if the provider is too busy for it. */

@@ -1,7 +1,4 @@
 // An order desk: regional workers on one queue, a risk queue on the same topic, and a live total.
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { connect, where } from 'millrace/client';
@@ -27,9 +24,9 @@ const say = (who, text) => console.log(`  ${who.padEnd(6)}${text}`);
 const sum = (rows, field) => rows.reduce((total, row) => total + row[field], 0);
 
 async function until(what, condition) {
-  const deadline = Date.now() + PATIENCE_MS;
+  const deadlineMs = Date.now() + PATIENCE_MS;
   while (!(await condition())) {
-    if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what}.`);
+    if (Date.now() > deadlineMs) throw new Error(`Gave up waiting for ${what}.`);
     await delay(20, undefined, { signal: stop.signal });
   }
 }
@@ -114,11 +111,10 @@ async function runDesk(open) {
   console.log(`Still in the queue: orders ${left.map(({ id }) => id).join(', ')}.`);
 }
 
-const data = await mkdtemp(join(tmpdir(), 'millrace-order-desk-'));
 const clients = [];
 let server;
 try {
-  server = await startServer({ config: CONFIG, data, listen: '127.0.0.1:0', admin: '127.0.0.1:0' });
+  server = await startServer({ config: CONFIG, temporary: true });
   await runDesk(async (name) => {
     const client = await connect(server.url, { name });
     clients.push(client);
@@ -130,5 +126,4 @@ try {
 } finally {
   await Promise.allSettled(clients.map((client) => client.close()));
   await server?.close();
-  await rm(data, { recursive: true, force: true });
 }

@@ -176,9 +176,6 @@ importers:
       prom-client:
         specifier: 'catalog:'
         version: 15.1.3
-      re2js:
-        specifier: 'catalog:'
-        version: 2.10.0
       ws:
         specifier: 'catalog:'
         version: 8.23.4

@@ -33,7 +33,16 @@ export { pack, unpack, unpackAll, unpackBody } from './msgpack/msgpack.ts';
 export { PackBuffer } from './msgpack/pack-buffer.ts';
 export { unpackPlain } from './msgpack/unpack-plain.ts';
 export { nearestName } from './nearest-name.ts';
-export { countRanges, forEachInRanges, pushRange, type Ranges, rangesInclude, toRanges, withRange } from './ranges.ts';
+export {
+  countRanges,
+  distinctRanges,
+  forEachInRanges,
+  pushRange,
+  type Ranges,
+  rangesInclude,
+  toRanges,
+  withRange,
+} from './ranges.ts';
 export {
   type Cause,
   DROP_REASONS,

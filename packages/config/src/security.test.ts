@@ -1,10 +1,7 @@
 import { expect, test } from 'vitest';
-import { addCheck } from '../../../apps/server/src/cli/commands/check.ts';
-import { runCommand } from '../../../apps/server/src/testing/run-command.ts';
 import { certificate } from '../../../apps/server/src/transport/testing/certificates.ts';
-import { hashPassword } from '../../broker/src/access/password.ts';
 import { loadSettings } from './index.ts';
-import { config, load, refusals, tag, transport, writeFiles } from './testing/config-files.ts';
+import { config, load, refusals, tag, transport } from './testing/config-files.ts';
 
 const user = (...content) => tag('Authentication', tag('User', tag('Name', 'ann'), ...content));
 const password = tag('Password', 'hunter2');
@@ -59,16 +56,6 @@ test.each([
   password + password,
 ])('no error quotes the password in %s', (xml) => {
   expect(refusals(config(user(xml))).join()).not.toContain('hunter2');
-});
-
-test('check shows users without their passwords or hashes', async () => {
-  for (const secret of [password, tag('PasswordHash', await hashPassword('hunter2'))]) {
-    for (const flags of [[], ['--json']]) {
-      const { stdout } = runCommand(addCheck, 'check', writeFiles({ 'a.xml': config(user(secret)) }), ...flags);
-      expect(stdout).toContain('ann');
-      expect(stdout).not.toMatch(/hunter2|scrypt/);
-    }
-  }
 });
 
 test('with authentication a bare port means every interface, and warns of no TLS', () => {

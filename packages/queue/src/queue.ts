@@ -2,6 +2,7 @@ import {
   type Cause,
   countRanges,
   type Deadlines,
+  distinctRanges,
   type EndReason,
   forEachInRanges,
   isDropReason,
@@ -19,7 +20,6 @@ import { type Client, LeaseOf, type SubscriberOf } from './leases/lease.ts';
 import { LeaseTable } from './leases/lease-table.ts';
 import { Availability } from './order/availability.ts';
 import { Consumers } from './order/consumers.ts';
-import { distinct } from './packed/distinct.ts';
 import type { SeqSet } from './packed/seq-set.ts';
 import { DEFAULT_RULES, type Now, type QueueRules } from './rules.ts';
 import { Totals } from './totals.ts';
@@ -216,7 +216,7 @@ export class Queue implements Sleeper {
     let taken: Map<Lease, Ranges> | undefined;
     let count = 0;
     let previous: Lease | undefined;
-    forEachInRanges(distinct(ranges), (seq) => {
+    forEachInRanges(distinctRanges(ranges), (seq) => {
       const lease = this.leases.get(seq);
       const member = this.contents.members.has(seq);
       if (member) removed = withRange(removed, seq);
@@ -353,7 +353,7 @@ export class Queue implements Sleeper {
   ): Settlement {
     const held = new Map<Lease, Ranges>();
     const lost: Ranges = [];
-    forEachInRanges(distinct(ranges), (seq) => {
+    forEachInRanges(distinctRanges(ranges), (seq) => {
       if (!this.holds(client, token, seq)) return pushRange(lost, seq);
       const lease = this.leases.get(seq)!;
       if (!held.has(lease)) held.set(lease, []);

@@ -345,6 +345,22 @@ describe.skipIf(!chromiumPath)('the console', () => {
     await see('"total":7');
   });
 
+  it('opens each of two tables that share a name', async () => {
+    const topic = (type, key) => `<Topic><Name>Twin</Name><MessageType>${type}</MessageType><Key>${key}</Key></Topic>`;
+    const { server, visit, see, rows } = await open(`<SOW>${topic('json', '/id')}${topic('xml', '/row/id')}</SOW>`);
+    await (await clientOf(server)).publish('Twin', { id: 'in-json' });
+    await (await clientOf(server, { messageType: 'xml' })).publish('Twin', '<row><id>in-xml</id></row>');
+    await visit('views');
+    for (const type of ['xml', 'json']) {
+      await rows('Views and SOW topics')
+        .filter({ hasText: 'Twin' })
+        .filter({ hasText: type })
+        .getByRole('link')
+        .click();
+      await see(`in-${type}`);
+    }
+  });
+
   it('shows a pause and a rate, and traces deferrals, replacements, results and flows', async () => {
     const { server, page, visit, see } = await open();
     const client = await clientOf(server);

@@ -10,7 +10,11 @@ import type { PageProps } from './page-props.ts';
 export function ViewsPage({ session, subject }: PageProps): VNode {
   const { figures: status, error } = useStatus(session, NO_QUEUES);
   if (!status) return <Problem error={error} />;
-  const table = status.tables.find(({ name }) => name === subject) ?? status.tables[0];
+  const { tables } = status;
+  /** Tables of different message types may share a name. */
+  const idOf = ({ name, messageType }: (typeof tables)[number]): string =>
+    tables.find((other) => other.name === name)!.messageType === messageType ? name : `${name} (${messageType})`;
+  const table = tables.find((each) => idOf(each) === subject) ?? tables[0];
   return (
     <>
       <h1>Views and SOW topics</h1>
@@ -21,20 +25,20 @@ export function ViewsPage({ session, subject }: PageProps): VNode {
           columns={['Name', 'Kind', 'Message type', 'Rows']}
           numeric={['Rows']}
           empty="There is no view or SOW topic that you may read. They are declared in the configuration's SOW element."
-          rows={status.tables.map(({ name, kind, messageType, rows }) => ({
-            key: name,
+          rows={tables.map((each) => ({
+            key: idOf(each),
             cells: [
-              <a key="name" href={link('views', name)}>
-                {name}
+              <a key="name" href={link('views', idOf(each))}>
+                {each.name}
               </a>,
-              kind === 'view' ? 'View' : 'SOW topic',
-              messageType,
-              formatNumber(rows),
+              each.kind === 'view' ? 'View' : 'SOW topic',
+              each.messageType,
+              formatNumber(each.rows),
             ],
           }))}
         />
       </section>
-      {table && <LiveRows key={table.name} session={session} table={table} />}
+      {table && <LiveRows key={idOf(table)} session={session} table={table} />}
     </>
   );
 }

@@ -17,7 +17,7 @@ export interface OutboxSettings {
   bufferBytesMax: number;
 }
 
-interface Entry {
+interface Pending {
   readonly call: Call;
   /** On the outage clock. */
   readonly deadlineMs: number;
@@ -27,8 +27,8 @@ interface Entry {
   inFlight: boolean;
   done: boolean;
   flushes: ((error?: MillraceError) => void)[] | undefined;
-  earlier: Entry | undefined;
-  later: Entry | undefined;
+  earlier: Pending | undefined;
+  later: Pending | undefined;
 }
 
 /** Sends requests in order, matches them with their replies, and resends or times out what an outage interrupts. */
@@ -45,11 +45,11 @@ export class Outbox {
   readonly #outage: OutageClock;
   readonly #sealers: (() => void)[] = [];
   /** The unanswered calls: those that have been sent, in the order of their ids, and the rest, oldest first. */
-  readonly #sent = new Chain<Entry>();
-  readonly #unsent = new Chain<Entry>();
+  readonly #sent = new Chain<Pending>();
+  readonly #unsent = new Chain<Pending>();
   /** What is to be sent on this connection. Both may still hold entries that are done. */
-  #waiting = new Fifo<Entry>();
-  #urgent: Entry[] = [];
+  #waiting = new Fifo<Pending>();
+  #urgent: Pending[] = [];
   #notices: Command[] = [];
   #lastId = 0;
   #bufferedBytes = 0;
@@ -98,7 +98,7 @@ export class Outbox {
   /** Sends a call after those already enqueued, or, if it is urgent and of kind `connection`, ahead of them. */
   enqueue(call: Call, urgent = false): void {
     const deadlineMs = this.#outage.nowMs() + this.#settings.timeoutMs;
-    const entry: Entry = {
+    const entry: Pending = {
       call,
       deadlineMs,
       id: 0,
@@ -165,7 +165,7 @@ export class Outbox {
       frame.push(command);
       frameBytes += bytes;
     };
-    const dispatch = (entry: Entry): void => {
+    const dispatch = (entry: Pending): void => {
       if (!entry.done) add(this.#takeOff(entry), entry.call.bytes);
     };
     for (const notice of this.#notices.splice(0)) add(notice, requestBytes());
@@ -259,11 +259,11 @@ export class Outbox {
     this.#waiting = new Fifo();
   }
 
-  #unanswered(): Entry[] {
+  #unanswered(): Pending[] {
     return this.#sent.toArray().concat(this.#unsent.toArray());
   }
 
-  #hurry({ inFlight, call }: Entry): void {
+  #hurry({ inFlight, call }: Pending): void {
     if (!inFlight || !call.isPatient) return;
     this.#mustPrompt = true;
     this.schedule();
@@ -273,7 +273,7 @@ export class Outbox {
     if (!this.#sent.first && !this.#unsent.first) this.#onDrained?.();
   }
 
-  #takeOff(entry: Entry): Command {
+  #takeOff(entry: Pending): Command {
     if (entry.id === 0) {
       entry.id = ++this.#lastId;
       this.#unsent.remove(entry);
@@ -306,7 +306,7 @@ export class Outbox {
     this.#cancelExpiry = undefined;
   }
 
-  #giveUp(entry: Entry, cause: MillraceError): void {
+  #giveUp(entry: Pending, cause: MillraceError): void {
     // A subscription dies with its connection, so only a write can have left something behind.
     if (entry.id === 0 || entry.call.kind !== 'write') {
       this.#fail(entry, cause);
@@ -316,13 +316,13 @@ export class Outbox {
     this.#fail(entry, new MillraceError('outcome_unknown', message, { cause }));
   }
 
-  #fail(entry: Entry, error: MillraceError): void {
+  #fail(entry: Pending, error: MillraceError): void {
     this.#remove(entry);
     entry.call.reject(error, { sent: entry.id !== 0, flushed: entry.flushes !== undefined });
     if (entry.flushes) for (const flush of entry.flushes) flush(error);
   }
 
-  #remove(entry: Entry): void {
+  #remove(entry: Pending): void {
     entry.done = true;
     (entry.id === 0 ? this.#unsent : this.#sent).remove(entry);
     this.#bufferedBytes -= entry.call.bytes;

@@ -23,6 +23,7 @@ export interface Output extends PublishOptions {
   after?: number[];
 }
 
+/** The same, as `publishAll` names it. */
 export type Entry = Output;
 
 export interface AckOptions {

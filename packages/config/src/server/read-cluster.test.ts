@@ -1,8 +1,6 @@
 import { hostname } from 'node:os';
 import { expect, test } from 'vitest';
-import { addCheck } from '../../../../apps/server/src/cli/commands/check.ts';
-import { runCommand } from '../../../../apps/server/src/testing/run-command.ts';
-import { config, journaled, load, refusals, tag, typed, view, writeFiles } from '../testing/config-files.ts';
+import { config, journaled, load, refusals, tag, typed, view } from '../testing/config-files.ts';
 
 const cluster = 'nats://127.0.0.1:4222';
 const replication = (...content) => tag('Replication', ...content);
@@ -56,12 +54,4 @@ test('a view over a LocalQueue is refused only in a cluster', () => {
   const xml = config(journaled('Q'), tag('SOW', tag('LocalQueue', typed('Q'))), view('V', 'Q'));
   expect(load(xml).views).toHaveLength(1);
   expect(refusals(xml, { cluster })).toEqual([expect.stringContaining('LocalQueue Q')]);
-});
-
-test.each(['nats://u:hush@a:1', 'nats://hush@a:1'])('check prints the servers of %s without the secret', (url) => {
-  for (const flags of [[], ['--json']]) {
-    const { stdout } = runCommand(addCheck, 'check', writeFiles({ 'a.xml': config() }), '--cluster', url, ...flags);
-    expect(stdout).toContain('nats://a:1');
-    expect(stdout).not.toContain('hush');
-  }
 });

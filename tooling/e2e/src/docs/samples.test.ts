@@ -16,7 +16,6 @@ const TABLES = on('docs/sow-and-views.md', 'xml')[0].code;
 const STAGES = {
   'docs/sdk.md': { xml: TABLES, queues: ['Work', 'Invoices'], prepare: (client) => client.publish('Orders', ORDER) },
   'docs/sow-and-views.md': { xml: TABLES },
-  'docs/failure.md': { queues: ['Orders', 'Invoices'] },
   'docs/stomp.md': { prepare: (client) => client.defineQueue('Work') },
   'docs/from-amps.md': { queues: ['WorkToDo'] },
   'docs/queues.md': { prepare: (client) => client.defineQueue('mail') },

@@ -1,3 +1,4 @@
+import { hashPassword } from '@millrace/broker';
 import { expect, test } from 'vitest';
 import {
   config,
@@ -41,4 +42,17 @@ test('check fails on an error, and with --json still prints JSON', () => {
   const { stdout, exitCode } = check(INVALID, '--json');
   expect(JSON.parse(stdout)).toMatchObject({ notices: [expect.any(String)], errors: [{ line: 2, element: 'Queue' }] });
   expect(exitCode).toBe(1);
+});
+
+test.each([[[]], [['--json']]])('check %s shows users and NATS servers without their secrets', async (flags) => {
+  for (const secret of [tag('Password', 'hunter2'), tag('PasswordHash', await hashPassword('hunter2'))]) {
+    const { stdout } = check(config(tag('Authentication', tag('User', tag('Name', 'ann'), secret))), ...flags);
+    expect(stdout).toContain('ann');
+    expect(stdout).not.toMatch(/hunter2|scrypt/);
+  }
+  for (const url of ['nats://u:hush@a:1', 'nats://hush@a:1']) {
+    const { stdout } = check(config(), '--cluster', url, ...flags);
+    expect(stdout).toContain('nats://a:1');
+    expect(stdout).not.toContain('hush');
+  }
 });

@@ -2,7 +2,6 @@ import { cluster } from './scenarios/cluster.ts';
 import { deepDrain } from './scenarios/deep-drain.ts';
 import { backfill, tenants } from './scenarios/definitions.ts';
 import { fairKeys } from './scenarios/fair-keys.ts';
-import { flows, ordinary } from './scenarios/flows.ts';
 import { deepPriority, idleQueues, manyFilters, widePattern } from './scenarios/growing-costs.ts';
 import { largeSteps } from './scenarios/large-steps.ts';
 import { halfPeak, latency } from './scenarios/latency.ts';
@@ -13,6 +12,7 @@ import { flow, request } from './scenarios/round-trips.ts';
 import type { Scenario } from './scenarios/scenario.ts';
 import { schedules } from './scenarios/schedules.ts';
 import { stalls } from './scenarios/stalls.ts';
+import { ordinary, pipelined } from './scenarios/throughput.ts';
 import { unmatched } from './scenarios/unmatched.ts';
 import { view } from './scenarios/view.ts';
 import { bullmq } from './systems/bullmq.ts';
@@ -26,7 +26,7 @@ import { redis, valkey } from './systems/redis.ts';
 export const systems = [millrace, redis, valkey, nats, rabbitmq, bullmq, followers];
 
 /** Those that every system runs. */
-const peerScenarios = [...ordinary, ...flows, deepDrain, latency, halfPeak];
+const peerScenarios = [...ordinary, ...pipelined, deepDrain, latency, halfPeak];
 
 export const scenarios = [
   ...peerScenarios,

@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { dirname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -49,6 +50,30 @@ test('a peer that is not installed is named and skipped', async () => {
   );
   expect(stdout).toContain('Skipping redis: redis-server is not on the PATH');
   expect(stdout).toMatch(/messages\/s\n +millrace +median +[1-9]/);
+});
+
+const mistaken = (...args) =>
+  promisify(execFile)(process.execPath, [main, '--messages', '1', '--rounds', '1', ...args]);
+
+test.each([
+  [['--redis-server', `${main}.absent`], /There is no file at .*absent/],
+  [['--redis-server', dirname(main)], /dist is a directory/],
+  [['--nats-server', fileURLToPath(import.meta.url)], /main.test.ts is not executable/],
+  [['--redis-server', process.execPath], /some other program: it answers --version with "v\d/],
+  [['--rabbitmq-server', process.execPath], /RabbitMQ is not in/],
+  [['--dir', main], /Cannot keep data in .*main.js/],
+  [['--rounds', '1000000000'], /from 1 to 999999999/],
+])('a wrong flag is named before anything runs: %j', async (args, cause) => {
+  await expect(mistaken(...args)).rejects.toMatchObject({ code: 1, stdout: '', stderr: expect.stringMatching(cause) });
+});
+
+test('a scenario that starts Millrace in its own way is not reported under the name of another system', async () => {
+  const stdout = expect.stringContaining('Skipping followers: this scenario is for millrace alone');
+  await expect(mistaken('stalls', '--system', 'followers')).rejects.toMatchObject({ code: 1, stdout });
+});
+
+test('the help lists the scenarios', async () => {
+  expect((await promisify(execFile)(process.execPath, [main, '--help'])).stdout).toContain('"half-peak"');
 });
 
 test.each([

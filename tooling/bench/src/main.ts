@@ -8,6 +8,7 @@ import { formatNumber, report } from './report.ts';
 import type { Scenario, Trial } from './scenarios/scenario.ts';
 import { killOwned, type ServerProcess } from './server-process.ts';
 import { STANDARD } from './shape.ts';
+import { millrace } from './systems/millrace.ts';
 import type { Setup, System } from './systems/system.ts';
 import type { Figures } from './workloads/workloads.ts';
 
@@ -19,8 +20,19 @@ interface Flags {
 }
 
 function count(text: string): number {
-  if (!/^[1-9]\d{0,9}$/.test(text)) throw new InvalidArgumentError('Give a whole number of 1 or more.');
+  if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError('Give a whole number from 1 to 999999999.');
   return Number(text);
+}
+
+function makeScratch(dir: string): string {
+  try {
+    return mkdtempSync(join(resolve(dir), 'millrace-bench-'));
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new Error(
+      `Cannot keep data in ${resolve(dir)} (${code}). Give --dir a directory that exists and is writable.`,
+    );
+  }
 }
 
 async function runOnce(
@@ -48,14 +60,14 @@ async function runOnce(
   }
 }
 
-function requireAbilities({ needsExpressions, needsResults }: Scenario, system: System): void {
-  if (needsExpressions && !system.hasExpressions) throw new Error('its server has no filters or views');
+function requireAbilities({ isMillraceOnly, needsResults }: Scenario, system: System): void {
+  if (isMillraceOnly && system !== millrace) throw new Error('this scenario is for millrace alone');
   if (needsResults && !system.connectJobs) throw new Error('it has no results or flows');
 }
 
 async function runScenario(scenario: Scenario, flags: Flags, scratch: string): Promise<void> {
   const { messages, rounds } = { ...scenario.defaults, ...flags };
-  const wanted = flags.system ?? scenario.defaults.systems;
+  const wanted = flags.system ?? (scenario.isMillraceOnly ? [millrace.name] : scenario.defaults.systems);
   const unit = scenario.unit ?? 'messages of 256 bytes';
   console.log(`\n${scenario.name}: ${scenario.description}; ${formatNumber(messages)} ${unit}`);
   const lack = scenario.missing?.();
@@ -96,30 +108,37 @@ async function runScenario(scenario: Scenario, flags: Flags, scratch: string): P
 }
 
 async function bench(names: string[], flags: Flags): Promise<void> {
-  const scratch = mkdtempSync(join(resolve(flags.dir), 'millrace-bench-'));
+  const scratch = makeScratch(flags.dir);
   process.on('exit', () => {
     killOwned();
     rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
   });
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(1));
   console.log(`Node ${process.version} on ${availableParallelism()} cores (${cpus()[0]?.model}); data in ${flags.dir}`);
   const chosen = names.flatMap((name) => groups[name] ?? scenarios.filter((each) => each.name === name));
   for (const scenario of chosen) await runScenario(scenario, flags, scratch);
 }
 
 const program = new Command('npm run bench --')
+  .description('Runs scenarios on Millrace and its peers. tooling/bench/README.md describes each.')
   .addArgument(
-    new Argument('[scenario...]')
+    new Argument('[scenario...]', 'what to run; name these before --system')
       .choices([...Object.keys(groups), ...scenarios.map(({ name }) => name)])
       .default(['standard']),
   )
-  .option('--messages <n>', 'messages in each run', count)
-  .option('--rounds <n>', 'runs of each system', count)
+  .option('--messages <n>', "messages in each run (default: the scenario's own)", count)
+  .option('--rounds <n>', "runs of each system (default: the scenario's own)", count)
   .addOption(new Option('--system <name...>', 'run only these').choices(systems.map(({ name }) => name)))
   .option('--dir <dir>', 'where the servers keep their data', tmpdir())
   .action(bench);
 for (const name of PROGRAM_NAMES) {
-  program.option(`--${name} <path>`, `the ${name} to run`, (path) => setProgramPath(name, resolve(path)));
+  program.option(`--${name} <path>`, `the ${name} to run`, (path) => {
+    try {
+      setProgramPath(name, resolve(path));
+    } catch (error) {
+      throw new InvalidArgumentError(`${(error as Error).message}.`);
+    }
+  });
 }
 
 await program.parseAsync().catch((error: Error) => {

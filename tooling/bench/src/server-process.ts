@@ -24,6 +24,11 @@ export interface ProcessOptions {
   syncDelayMs?: number;
 }
 
+/** Why `memory` cannot work here, if it cannot. */
+export function missingMemory(): string | undefined {
+  return process.platform === 'linux' ? undefined : "it reads the server's memory from Linux's /proc";
+}
+
 const children = new Set<ChildProcess>();
 
 /** Makes sure that a child does not outlive the benchmark. */

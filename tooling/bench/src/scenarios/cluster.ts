@@ -8,10 +8,10 @@ const CASES = ['followers', 'bare', 'leader'] as const;
 export const cluster: Scenario = {
   name: 'cluster',
   description: 'the standard workload on three instances, against the bare three-node stream',
-  defaults: { messages: 1_000_000, rounds: 3, systems: ['millrace'] },
+  defaults: { messages: 1_000_000, rounds: 3 },
+  isMillraceOnly: true,
 
   async run({ system, messages, round, launch, reset }) {
-    if (system.name !== 'millrace') throw new Error('The cluster scenario runs on Millrace alone.');
     const { version, synced } = findNats();
     if (round === 1) console.log(`nats-server ${version}, ${synced ? 'syncing every write' : 'which does not sync'}`);
     const rates = { followers: 0, bare: 0, leader: 0 };

@@ -16,8 +16,8 @@ export const tenants: Scenario = {
   name: 'tenants',
   description: 'define queues through the SDK, pass a message through each, leave one in each, and delete them all',
   unit: 'queues, each with its dead-letter queue',
-  defaults: { messages: 10_000, rounds: 3, systems: ['millrace'] },
-  needsExpressions: true,
+  defaults: { messages: 10_000, rounds: 3 },
+  isMillraceOnly: true,
 
   async run(trial) {
     const count = trial.messages;
@@ -56,8 +56,8 @@ export const backfill: Scenario = {
   name: 'backfill',
   description:
     'fill new queues from history, while another client publishes one message at a time to a queue of its own',
-  defaults: { messages: 1_000_000, rounds: 3, systems: ['millrace'] },
-  needsExpressions: true,
+  defaults: { messages: 1_000_000, rounds: 3 },
+  isMillraceOnly: true,
 
   async run(trial) {
     const server = await startProbed(trial, ['--queue', QUEUE, '--queue', 'other']);

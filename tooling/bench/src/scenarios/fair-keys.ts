@@ -14,8 +14,8 @@ export const fairKeys: Scenario = {
   name: 'fair-keys',
   description: 'a delivery among a tenth as many keys as there are messages behind a key at its limit',
   unit: 'blocked messages, beside a tenth of both',
-  defaults: { messages: 1_000_000, rounds: 3, systems: ['millrace'] },
-  needsExpressions: true,
+  defaults: { messages: 1_000_000, rounds: 3 },
+  isMillraceOnly: true,
   missing: missingCpuTimes,
 
   async run(trial) {

@@ -15,9 +15,9 @@ import { compare, growth, type Scenario } from './scenario.ts';
 
 const BUSY_TENANTS = 10;
 
-const ALONE = { needsExpressions: true, missing: missingCpuTimes };
+const ALONE = { isMillraceOnly: true, missing: missingCpuTimes };
 
-const defaults = (messages: number): Scenario['defaults'] => ({ messages, rounds: 3, systems: ['millrace'] });
+const defaults = (messages: number): Scenario['defaults'] => ({ messages, rounds: 3 });
 
 export const deepPriority: Scenario = {
   ...ALONE,

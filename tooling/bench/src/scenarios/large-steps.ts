@@ -35,8 +35,8 @@ export const largeSteps: Scenario = {
   description:
     "the longest hold on the server's event loop in a join's fan-out, and in the checkpoint of a large state",
   unit: 'joined rows, schedules or messages in flows, a tenth as many queues, or ten times as many SOW rows',
-  defaults: { messages: 100_000, rounds: 3, systems: ['millrace'] },
-  needsExpressions: true,
+  defaults: { messages: 100_000, rounds: 3 },
+  isMillraceOnly: true,
 
   async run(trial) {
     const figures: Figures = { 'ms, fan-out': await fanOutHoldMs(trial) };

@@ -1,4 +1,5 @@
 import { runClient } from '../run-client.ts';
+import { missingMemory } from '../server-process.ts';
 import type { Scenario } from './scenario.ts';
 
 export const memory: Scenario = {
@@ -6,9 +7,9 @@ export const memory: Scenario = {
   description: 'fill a queue that has no consumer, SIGKILL the server and restart it',
   // Redis would need gigabytes at this size.
   defaults: { messages: 10_000_000, rounds: 1, systems: ['millrace'] },
+  missing: missingMemory,
 
   async run({ system, messages, start }) {
-    if (process.platform !== 'linux') throw new Error('The memory scenario reads /proc, so it needs Linux.');
     const server = await start();
     const filled = await runClient(system, server, 'fill', messages);
     const { peakMiB, nowMiB } = await server.memory();

@@ -1,4 +1,5 @@
 import { runClient } from '../run-client.ts';
+import { missingMemory } from '../server-process.ts';
 import { QUEUE, STANDARD } from '../shape.ts';
 import type { Figures } from '../workloads/workloads.ts';
 import { startProbed } from './probed.ts';
@@ -28,12 +29,12 @@ function mostUrgent(messages: number, levels: number): number {
 export const overhead: Scenario = {
   name: 'overhead',
   description: 'memory for each delayed or prioritised message, and for each publish id, above that for plain messages',
-  defaults: { messages: 1_000_000, rounds: 3, systems: ['millrace'] },
-  needsExpressions: true,
+  defaults: { messages: 1_000_000, rounds: 3 },
+  isMillraceOnly: true,
+  missing: missingMemory,
 
   async run(trial) {
     const { system, messages, reset } = trial;
-    if (process.platform !== 'linux') throw new Error('The overhead scenario reads /proc, so it needs Linux.');
     /** Gives the resident and the live MiB. */
     async function weigh(
       workload: 'fill' | 'fillDelayed' | 'fillWithIds',

@@ -16,8 +16,8 @@ export const flowParts: Scenario = {
   name: 'flow-parts',
   description: 'the cost for each part of a flow whose last message reads the results of all the others',
   unit: 'parts, beside a tenth as many',
-  defaults: { messages: 10_000, rounds: 3, systems: ['millrace'] },
-  needsExpressions: true,
+  defaults: { messages: 10_000, rounds: 3 },
+  isMillraceOnly: true,
   missing: missingCpuTimes,
 
   async run(trial) {
@@ -65,8 +65,8 @@ export const results: Scenario = {
   name: 'results',
   description: "the server's heap with many kept results, beside their size",
   unit: 'results of 64 KiB',
-  defaults: { messages: 10_000, rounds: 3, systems: ['millrace'] },
-  needsExpressions: true,
+  defaults: { messages: 10_000, rounds: 3 },
+  isMillraceOnly: true,
 
   async run(trial) {
     const count = trial.messages;

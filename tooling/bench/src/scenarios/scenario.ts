@@ -26,7 +26,8 @@ export interface Scenario {
   shareFactor?: number;
   /** Whether the `followers` system runs too. */
   usesCluster?: boolean;
-  needsExpressions?: boolean;
+  /** It needs filters or views, or starts Millrace in its own way. */
+  isMillraceOnly?: boolean;
   needsResults?: boolean;
   /** Why it cannot run here, if it cannot. */
   missing?(): string | undefined;

@@ -21,8 +21,8 @@ export const schedules: Scenario = {
   name: 'schedules',
   description: "the cost of defining a schedule and of a firing, and the longest hold on the server's event loop",
   unit: 'schedules, beside a tenth as many',
-  defaults: { messages: 10_000, rounds: 3, systems: ['millrace'] },
-  needsExpressions: true,
+  defaults: { messages: 10_000, rounds: 3 },
+  isMillraceOnly: true,
   missing: missingCpuTimes,
 
   async run(trial) {

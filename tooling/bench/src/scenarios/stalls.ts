@@ -16,8 +16,8 @@ export const stalls: Scenario = {
   name: 'stalls',
   description:
     "the longest hold on the server's event loop, on a plain queue, on one with distinct priorities, and while many queues are looked at",
-  defaults: { messages: 1_000_000, rounds: 3, systems: ['millrace'] },
-  needsExpressions: true,
+  defaults: { messages: 1_000_000, rounds: 3 },
+  isMillraceOnly: true,
 
   async run(trial) {
     const { system, messages, reset } = trial;

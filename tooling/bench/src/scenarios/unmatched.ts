@@ -6,7 +6,7 @@ export const unmatched: Scenario = {
   description:
     'a filtered subscription takes a fifth as many messages as wait unmatched in front, against none in front',
   defaults: { messages: 1_000_000, rounds: 3 },
-  needsExpressions: true,
+  isMillraceOnly: true,
 
   async run(trial) {
     const { system, messages } = trial;

@@ -40,7 +40,7 @@ export const view: Scenario = {
   description: 'one update to a grouped view and to a join view, over that many rows and over a tenth as many',
   defaults: { messages: 100_000, rounds: 3 },
   unit: 'rows',
-  needsExpressions: true,
+  isMillraceOnly: true,
 
   async run(trial) {
     const { system, messages: rows } = trial;

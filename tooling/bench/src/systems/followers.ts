@@ -32,8 +32,9 @@ export const followers: System = {
   },
   describe: () => `a cluster of this checkout, on nats-server ${findNats().version}`,
 
-  async start({ directory, shape, config }) {
-    if (config || shape.queues > 1) throw new Error('The followers system runs only workloads with one plain queue.');
+  async start({ directory, shape, syncDelayMs }) {
+    if (syncDelayMs || shape.queues > 1)
+      throw new Error('The followers system runs only on one queue and a plain disk.');
     const started: ServerProcess[] = [];
     const launch: Launch = async (start) => {
       const server = await start(directory);

@@ -41,7 +41,6 @@ function namesOf(shape: Shape): string[] {
 
 export const millrace: System = {
   name: 'millrace',
-  hasExpressions: true,
   share: 1,
   syncsFirst: true,
   describe: () => 'this checkout',

@@ -37,7 +37,6 @@ function pipelinedPublisher(client: NatsConnection, streams: string[]): Connecti
 
 export const nats: System = {
   name: 'nats',
-  hasExpressions: false,
   share: 0.2,
   syncsFirst: false,
 

@@ -1,25 +1,17 @@
-import { existsSync, readdirSync, realpathSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import type { ConsumeMessage } from 'amqplib';
 import { freePort } from '../free-port.ts';
-import { findProgram, type Program } from '../programs.ts';
+import { findProgram } from '../programs.ts';
 import { startServerProcess } from '../server-process.ts';
 import { queueNames, TOPIC } from '../shape.ts';
 import type { System } from './system.ts';
 
 const ACK_BATCH = 100;
 
-/** The server has no flag for its version, but its own plugin's name gives it. */
-function findRabbitmq(): Program {
-  return findProgram('rabbitmq-server', (path) => {
-    const plugins = existsSync(path) ? join(realpathSync(path), '../../plugins') : '';
-    return existsSync(plugins) ? /^rabbit-([\d.]+\d)/m.exec(readdirSync(plugins).join('\n'))?.[1] : undefined;
-  });
-}
-
 /** An install that brings its own Erlang has it beside the server's command. */
 function searchPath(): string {
-  return dirname(findRabbitmq().path) + delimiter + process.env.PATH;
+  return dirname(findProgram('rabbitmq-server').path) + delimiter + process.env.PATH;
 }
 
 async function environment(directory: string, amqpPort: number, epmdPort: string): Promise<NodeJS.ProcessEnv> {
@@ -50,10 +42,9 @@ async function environment(directory: string, amqpPort: number, epmdPort: string
 
 export const rabbitmq: System = {
   name: 'rabbitmq',
-  hasExpressions: false,
   share: 0.08,
   syncsFirst: true,
-  describe: () => `rabbitmq-server ${findRabbitmq().version}`,
+  describe: () => `rabbitmq-server ${findProgram('rabbitmq-server').version}`,
 
   async start({ directory, shape, syncDelayMs }) {
     const epmdPort = String(await freePort());
@@ -65,7 +56,7 @@ export const rabbitmq: System = {
     );
     const port = await freePort();
     const server = await startServerProcess(
-      findRabbitmq().path,
+      findProgram('rabbitmq-server').path,
       [],
       (output) => (/completed with \d+ plugins/.test(output) ? `amqp://127.0.0.1:${port}` : undefined),
       { env: await environment(directory, port, epmdPort), syncDelayMs },

@@ -57,7 +57,6 @@ async function startWithGroups(setup: Setup, program: ProgramName): Promise<Serv
 
 export const redis: System = {
   name: 'redis',
-  hasExpressions: false,
   share: 0.3,
   syncsFirst: true,
   describe: () => `redis-server ${findProgram('redis-server').version}`,

@@ -6,7 +6,7 @@ export interface Setup {
   /** It may hold an earlier process's data. */
   directory: string;
   shape: Shape;
-  /** The text of an AMPSConfig, in place of what the shape calls for. Only for a system that `hasExpressions`. */
+  /** The text of an AMPSConfig, in place of what the shape calls for. Only for a scenario that `isMillraceOnly`. */
   config?: string;
   /** Added to each of the server's syncs. */
   syncDelayMs?: number;
@@ -15,8 +15,6 @@ export interface Setup {
 /** A queue server, and the best way to use it from Node. */
 export interface System {
   name: string;
-  /** Whether the server itself can filter and aggregate. */
-  hasExpressions: boolean;
   /** The part of a scenario's default size that it is given, so that a slow system's round takes no longer. */
   share: number;
   /** Whether a message is on disk before its publish is confirmed. */

@@ -1,4 +1,5 @@
 import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { rollup } from 'rollup';
@@ -13,11 +14,11 @@ export const clean = () => rm('dist', { recursive: true, force: true });
 
 const bundledFiles = new Set();
 
-/** Bundles entry points with all their dependencies into dist/, beside the licences of all bundled so far. `options` are esbuild's. */
-export async function bundle({ format = 'esm', platform = 'node', ...options }) {
+/** Bundles entry points with all their dependencies into `outdir`, beside the licences of all bundled so far. `options` are esbuild's. */
+export async function bundle({ format = 'esm', platform = 'node', outdir = 'dist', ...options }) {
   const result = await build({
     bundle: true,
-    outdir: 'dist',
+    outdir,
     target: 'es2022',
     format,
     platform,
@@ -31,8 +32,8 @@ export async function bundle({ format = 'esm', platform = 'node', ...options }) 
     metafile: true,
   });
   for (const file of Object.keys(result.metafile.inputs)) bundledFiles.add(file);
-  await mkdir('dist', { recursive: true });
-  await writeFile('dist/THIRD-PARTY-LICENSES.txt', await licences(bundledFiles));
+  await mkdir(outdir, { recursive: true });
+  await writeFile(join(outdir, 'THIRD-PARTY-LICENSES.txt'), await licences(bundledFiles));
   return result;
 }
 

@@ -467,9 +467,6 @@ importers:
       '@millrace/protocol':
         specifier: workspace:*
         version: link:../../packages/protocol
-      '@millrace/server':
-        specifier: workspace:*
-        version: link:../../apps/server
       '@millrace/stomp':
         specifier: workspace:*
         version: link:../../packages/stomp
@@ -506,9 +503,6 @@ importers:
       '@millrace/queue':
         specifier: workspace:*
         version: link:../../packages/queue
-      '@millrace/server':
-        specifier: workspace:*
-        version: link:../../apps/server
       commander:
         specifier: 'catalog:'
         version: 14.0.3

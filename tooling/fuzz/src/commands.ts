@@ -1,6 +1,5 @@
 import { pack } from '@millrace/base';
-import type { Command } from '@millrace/protocol';
-import { QUEUE_SORTS, STATES } from '@millrace/protocol';
+import { type Command, QUEUE_SORTS, STATES } from '@millrace/protocol';
 import { randomExpression } from './expression.ts';
 import { mutateBytes, mutateValue } from './mutate.ts';
 import type { Random } from './target.ts';

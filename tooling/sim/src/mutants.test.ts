@@ -190,7 +190,7 @@ async function buildMutant({ file, target, replacement }) {
  * One fault has several symptoms, and which seed shows which changes with every draw that is added to a run. So `seed`,
  * where it was last found, is only where the search begins.
  */
-function firstFailure(run, { symptom, seed: first = 1 }) {
+function firstFailure(run, { symptom, seed: first }) {
   for (let from = first; from < first + SEEDS; ) {
     const { status, stdout } = run('--from', String(from), '--seeds', String(first + SEEDS - from), '--bail');
     expect(status, `the status from seed ${from}`).toBe(1);

@@ -29,6 +29,8 @@ test('300 seeds keep every promise, and between them meet every fault', { timeou
   ];
   const work = [
     'repair',
+    'publishMany',
+    'ackMany',
     'flow',
     'job failed by dependency_failed',
     'message replaced',

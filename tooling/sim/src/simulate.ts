@@ -42,7 +42,7 @@ async function story(world: World): Promise<void> {
   await new Storm(world, machine).rage(plan.stormMs, plan.clockStepMs);
   world.trace('the faults stop');
 
-  const owed = (): string[] => actors.flatMap((actor) => actor.owed());
+  const owed = (): string[] => actors.flatMap((actor) => actor.owed?.() ?? []);
   const deadlineMs = world.nowMs + DRAIN_MS_MAX;
   while ((stage.busy > 0 || owed().length > 0) && world.nowMs < deadlineMs) await world.sleep(POLL_MS);
   const lost = owed();

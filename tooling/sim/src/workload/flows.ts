@@ -1,9 +1,7 @@
 import { MillraceError, parseBookmark } from '@millrace/base';
-import type { Client, QueueMessage } from '@millrace/client';
-import { JobFailedError } from '@millrace/client';
+import { type Client, JobFailedError, type QueueMessage } from '@millrace/client';
 import { addQueue } from './plan.ts';
-import type { Actor } from './stage.ts';
-import { outcomeOf, type Stage } from './stage.ts';
+import { type Actor, outcomeOf, type Stage } from './stage.ts';
 
 /** `proof` is a second queue over `render`, which gives no result. */
 const QUEUE_NAMES = ['render', 'proof', 'bind'];
@@ -61,8 +59,8 @@ export class Flows implements Actor {
       if (this.isExcused) return [];
       const failedPart = parts.find((part) => part.told?.startsWith('failed'));
       if (kept !== told) violations.push(`result changed: ${id} gave ${told}, and now gives ${kept}`);
-      if (!returned.includes(kept) && !mayFail(step)) violations.push(`no result: ${id} gives ${kept}`);
-      if (!returned.includes(kept) && !kept.startsWith('failed')) violations.push(`no result: ${id} gives ${kept}`);
+      const isRightlyFailed = kept.startsWith('failed') && mayFail(step);
+      if (!returned.includes(kept) && !isRightlyFailed) violations.push(`no result: ${id} gives ${kept}`);
       if (failedPart && (given.length > 0 || kept !== 'failed dependency_failed')) {
         violations.push(`ran before its parts: ${id} gives ${kept}, though ${failedPart.id} failed`);
       }

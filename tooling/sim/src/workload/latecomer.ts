@@ -33,10 +33,6 @@ export class Latecomer implements Actor {
     stage.track(this.act());
   }
 
-  owed(): string[] {
-    return [];
-  }
-
   async audit(read: Read): Promise<string[]> {
     const { flips } = this.stage.machine;
     if (!this.isDefined || flips.costText(QUEUE) || this.purged?.status === 'unknown') return [];

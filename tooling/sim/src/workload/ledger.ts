@@ -31,10 +31,6 @@ export class Ledger implements Actor {
     stage.track(this.act());
   }
 
-  owed(): string[] {
-    return [];
-  }
-
   async audit(read: Read): Promise<string[]> {
     // A damaged batch may have held a record, a deletion or a definition.
     if (this.stage.machine.flips.costText('ledger')) return [];

@@ -1,7 +1,6 @@
 import type { Client } from '@millrace/client';
 import { addQueue } from './plan.ts';
-import type { Actor } from './stage.ts';
-import { outcomeOf, type Stage } from './stage.ts';
+import { type Actor, outcomeOf, type Stage } from './stage.ts';
 
 const QUEUE = 'mended';
 /** Longer than any step of the clock, so that only `runNow` ends a delay. */
@@ -28,10 +27,6 @@ export class Mender implements Actor {
     this.stage = stage;
     addQueue(stage.plan.settings, QUEUE, { leaseMs: null, maxDeliveries: null });
     stage.track(this.act());
-  }
-
-  owed(): string[] {
-    return [];
   }
 
   async audit(): Promise<string[]> {

@@ -3,15 +3,13 @@ import type { Client, QueueMessage } from '@millrace/client';
 import type { Queue } from '@millrace/queue';
 import { checkRates } from './check-rates.ts';
 import { addQueue } from './plan.ts';
-import type { Actor, Sending } from './stage.ts';
-import { outcomeOf, type Stage, send } from './stage.ts';
+import { type Actor, outcomeOf, type Sending, type Stage, send } from './stage.ts';
 
 const QUEUE = 'paced';
 const DAY_MS = 86_400_000;
 
 interface Call {
   id: string;
-  tenant: number;
   /** Its handler always throws. */
   isBad: boolean;
   /** How many times its handler puts it off. */
@@ -108,7 +106,6 @@ export class Paced implements Actor {
       const [id, tenant] = [`call-${this.calls.size}`, random.pick([1, 1, 1, 2, 3])];
       const call: Sending & Call = {
         id,
-        tenant,
         isBad: random.chance(0.1),
         deferrals: random.pick([0, 0, 2]),
         status: 'pending',

@@ -43,10 +43,6 @@ export class Purger implements Actor {
     stage.track(this.act());
   }
 
-  owed(): string[] {
-    return [];
-  }
-
   async audit(read: Read): Promise<string[]> {
     const violations: string[] = [];
     for (const purge of this.purges) {

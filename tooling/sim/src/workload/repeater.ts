@@ -21,10 +21,6 @@ export class Repeater implements Actor {
     for (const name of ['repeater-1', 'repeater-2']) stage.track(this.act(name));
   }
 
-  owed(): string[] {
-    return [];
-  }
-
   async audit(read: Read): Promise<string[]> {
     const { flips } = this.stage.machine;
     // A repair that costs the copy of the state costs the ids in it too.

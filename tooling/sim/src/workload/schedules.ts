@@ -61,10 +61,6 @@ export class Schedules implements Actor {
     );
   }
 
-  owed(): string[] {
-    return [];
-  }
-
   async audit(read: Read): Promise<string[]> {
     const { stage } = this;
     const { world, machine } = stage;

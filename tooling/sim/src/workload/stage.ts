@@ -19,7 +19,7 @@ export interface Actor {
   /** Those of its queues that must end empty. */
   readonly queues: readonly string[];
   /** What has yet to happen, worded as the failure that it is if it never does. */
-  owed(): string[];
+  owed?(): string[];
   /** The promises that are broken, judged after the last power cut. */
   audit?(read: Read): Promise<string[]>;
 }

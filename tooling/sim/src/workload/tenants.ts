@@ -1,11 +1,10 @@
 import type { Client, QueueSpec } from '@millrace/client';
-import { type Actor, outcomeOf, type Read, type Sending, type Stage } from './stage.ts';
+import { type Actor, outcomeOf, type Read, type Stage } from './stage.ts';
 
 const NAMES = ['acme', 'bolt'];
 
-interface Order extends Sending {
+interface Order {
   id: string;
-  size: number;
   /** What must become of it, going by the calls that were confirmed. */
   fate: 'waits' | 'filtered' | 'deleted' | 'taken';
 }
@@ -34,10 +33,6 @@ export class Tenants implements Actor {
         return Promise.all(this.tenants.map((tenant) => this.act(client, tenant)));
       }),
     );
-  }
-
-  owed(): string[] {
-    return [];
   }
 
   async audit(read: Read): Promise<string[]> {
@@ -97,13 +92,8 @@ export class Tenants implements Actor {
       world.count(spec ? 'work: queue changed' : 'work: queue defined');
     } else if (action === 'publish') {
       const body = { id: `${name}-${orders.length}`, size: random.int(1, 3) };
-      const { bookmark } = await client.queue(name).publish(body);
-      orders.push({
-        ...body,
-        status: 'confirmed',
-        bookmark,
-        fate: spec!.filter && body.size <= 1 ? 'filtered' : 'waits',
-      });
+      await client.queue(name).publish(body);
+      orders.push({ id: body.id, fate: spec!.filter && body.size <= 1 ? 'filtered' : 'waits' });
     } else if (action === 'take' && waiting[0]) {
       await client.sowDelete(name, { filter: `/id = '${waiting[0].id}'` });
       waiting[0].fate = 'taken';

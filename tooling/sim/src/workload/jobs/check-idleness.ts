@@ -1,5 +1,4 @@
-import type { WorkerView } from './board.ts';
-import { type Board, TICK_MS } from './board.ts';
+import { type Board, TICK_MS, type WorkerView } from './board.ts';
 
 /** A few round trips and slow syncs. */
 const IDLE_MS_MAX = 600;

@@ -1,5 +1,4 @@
-import type { WorkerView } from './board.ts';
-import { type Board, type Run, TICK_MS } from './board.ts';
+import { type Board, type Run, TICK_MS, type WorkerView } from './board.ts';
 
 /** A lease that is younger than this may not be on disk. */
 const UNJOURNALED_MS = 1000;

@@ -1,9 +1,8 @@
-import { MillraceError } from '@millrace/base';
+import { MillraceError, parseBookmark } from '@millrace/base';
 import type { Client, QueueMessage } from '@millrace/client';
 import type { Connection } from '../../world/connection.ts';
 import type { Life } from '../../world/world.ts';
-import type { WorkerView } from './board.ts';
-import { type Board, type Conduct, type JobBody, QUEUE, type Run } from './board.ts';
+import { type Board, type Conduct, type JobBody, QUEUE, type Run, type WorkerView } from './board.ts';
 
 export const TIMEOUT_MS_MAX = 7500;
 const QUICK: Conduct = { ending: 'returns', durationMs: 3, watches: false };
@@ -96,7 +95,7 @@ export class Worker implements WorkerView {
     const { board } = this;
     const { world } = board.stage;
     const { id } = message.data;
-    const run: Run = { id, seq: Number(message.bookmark.split('|')[1]), worker: this };
+    const run: Run = { id, seq: parseBookmark(message.bookmark)!.seq, worker: this };
     world.trace(`${this.name} runs ${id} as ${message.bookmark}, delivery ${message.deliveryCount}`);
     if (this.isRunning(run.seq)) board.stage.violate(`run twice at once: ${id} by ${this.name}`);
     if (this.state !== 'working') board.stage.violate(`started while stopping: ${id} by ${this.name}`);

@@ -2,13 +2,12 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { chromiumPath, launchChromium } from './testing/chromium.ts';
-import { clientOf, held, times } from './testing/load.ts';
+import { clientOf, held, JSON_TYPE, times } from './testing/load.ts';
 import { scratch, serve, until } from './testing/processes.ts';
 
 const HOSTILE = '<img src=x onerror=alert(1)>';
 const HOUR = 3_600_000;
 const SOON = { timeout: 15_000 };
-const JSON_TYPE = '<MessageType>json</MessageType>';
 
 /** Fails each message that the queue has ready, with the error that its body names, and gives up on the doomed. */
 async function failAll(client, queue, count) {

@@ -2,7 +2,6 @@ import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { connect } from '@millrace/client';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect, onTestFinished, test } from 'vitest';
@@ -47,8 +46,7 @@ test.skipIf(!NATS_SERVER)(
   async () => {
     const cluster = createCluster([]);
     onTestFinished(cluster.close);
-    await cluster.startNodes();
-    await Promise.all(cluster.instances.map((instance) => instance.start()));
+    await cluster.start();
     const { followers } = await cluster.roles();
     await expectScriptToWork(followers[0]);
     const post = async ({ adminUrl }, path, body) =>
@@ -122,35 +120,4 @@ test("the HTTP page's samples run, in order", async () => {
     `curl() { command curl --fail --silent --show-error "$@"; }\n${script.join('')}`,
   ]);
   expect(stdout).toContain('{"count":1,"lost":[]}');
-});
-
-test('the command line lists, hastens, removes and redrives messages', async () => {
-  const server = await serve([]);
-  await using client = await connect(server.url);
-  const queue = await client.defineQueue('q', { maxDeliveries: 1 });
-  const bookmarks = [];
-  for (const n of [0, 1, 2]) bookmarks.push((await queue.publish({ n }, { delayMs: 1e8 })).bookmark);
-  const run = (...words) => server.run(words);
-
-  const page = await run('queue', 'messages', 'q', '--state', 'delayed', '--limit', '2');
-  expect(page.stdout).toMatch(
-    /^BOOKMARK +STATE +ATTEMPTS +DUE +BODY\n\S+ +delayed +0 +\S+Z +\{"n":0\}\n.*\{"n":1\}\n$/,
-  );
-  expect(page.stderr).toContain(`--after '${bookmarks[1]}'`);
-  const rest = await run('queue', 'messages', 'q', '--json', '--after', bookmarks[1]);
-  const overHttp = await (await fetch(`${server.adminUrl}/api/queues/q/messages`)).json();
-  expect(JSON.parse(rest.stdout)).toEqual(overHttp.messages[2]);
-
-  expect(await run('queue', 'remove', 'q')).toMatchObject({ code: 1, stderr: expect.stringContaining('--filter') });
-  expect((await run('queue', 'remove', 'q', '--bookmark', bookmarks[0])).stdout).toBe('1\n');
-  expect((await run('queue', 'run-now', 'q', '--filter', '/n > 0')).stdout).toBe('2\n');
-  let failed = 0;
-  for await (const message of await client.subscribe('q', { maxBacklog: 2 })) {
-    await message.cancel();
-    if (++failed === 2) break;
-  }
-  const dead = [];
-  for await (const { bookmark } of client.queue('q.dead').messages()) dead.push(bookmark);
-  expect((await run('redrive', 'q.dead', '--bookmark', dead[0])).stdout).toBe('1\n');
-  expect(await server.queue('q')).toMatchObject({ available: 1, dead: 1 });
 });

@@ -6,6 +6,7 @@ import { json } from 'node:stream/consumers';
 import { connect } from '@millrace/client';
 import { expect, onTestFinished, test } from 'vitest';
 import { commandsIn, samplesIn } from './testing/docs-pages.ts';
+import { figuresOf } from './testing/load.ts';
 import { ROOT, serve, start, until } from './testing/processes.ts';
 
 const README = 'examples/invoicing/README.md';
@@ -24,7 +25,7 @@ async function application() {
   }
   const client = await connect(server.url);
   onTestFinished(() => client.close());
-  const mailQueue = async () => (await client.status()).queues.find(({ name }) => name === 'mail');
+  const mailQueue = () => figuresOf(client, 'mail');
   return { client, mailQueue, startWorker, bill: (args = BILL) => start(args, { env }).ended };
 }
 

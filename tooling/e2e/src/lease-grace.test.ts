@@ -2,10 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { startRelay } from './cluster/testing/relay.ts';
+import { JSON_TYPE } from './testing/load.ts';
 import { scratch, serve, until } from './testing/processes.ts';
 import { startJobs } from './testing/running-jobs.ts';
-
-const TYPE = '<MessageType>json</MessageType>';
 
 /** Fifty running jobs on a queue with these settings. The three workers are behind a relay. */
 async function working(settings, options) {
@@ -13,8 +12,8 @@ async function working(settings, options) {
   writeFileSync(
     path,
     `<AMPSConfig>
-      <TransactionLog><Topic><Name>Work</Name>${TYPE}</Topic></TransactionLog>
-      <SOW><Queue><Name>Work</Name>${TYPE}<MaxPerSubscriptionBacklog>100</MaxPerSubscriptionBacklog>${settings}</Queue></SOW>
+      <TransactionLog><Topic><Name>Work</Name>${JSON_TYPE}</Topic></TransactionLog>
+      <SOW><Queue><Name>Work</Name>${JSON_TYPE}<MaxPerSubscriptionBacklog>100</MaxPerSubscriptionBacklog>${settings}</Queue></SOW>
     </AMPSConfig>`,
   );
   const server = await serve([path]);

@@ -1,7 +1,7 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { clientOf, held, times } from './testing/load.ts';
+import { clientOf, figuresOf, held, times } from './testing/load.ts';
 import { serve, start, until } from './testing/processes.ts';
 
 const CLOSING_CLIENT = fileURLToPath(new URL('testing/closing-client.js', import.meta.url));
@@ -64,7 +64,7 @@ test.each([
   const server = await serve();
   const client = await clientOf(server);
   const queue = await client.defineQueue('Slow', { leaseMs, leaseGraceMs: null });
-  const figures = async () => (await client.status()).queues.find(({ name }) => name === 'Slow');
+  const figures = () => figuresOf(client, 'Slow');
   const { bookmark } = await queue.publish({ id: 1 });
   const victim = start([SLOW_WORKER, server.url]);
   await victim.printed(/working on delivery 1/);

@@ -16,7 +16,7 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { publint } from 'publint';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { ROOT, scratch, start } from './testing/processes.ts';
+import { FREE_PORTS, ROOT, scratch, start } from './testing/processes.ts';
 
 const GIT_INSTALL_MS = 600_000;
 const outside = mkdtempSync(join(tmpdir(), 'millrace-packages-'));
@@ -69,7 +69,7 @@ const TRACED_JOB = `(async () => {
 const installedHere = (name) => realpathSync(join(ROOT, 'tooling/e2e/node_modules', name));
 
 async function expectToServe(project, client, server) {
-  const flags = ['--queue', 'Work', '--data', scratch(), '--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
+  const flags = ['--queue', 'Work', '--data', scratch(), ...FREE_PORTS];
   const command = start(['node_modules/.bin/millrace', 'serve', ...flags], { cwd: project });
   const [, adminUrl, url] = await command.printed(/^admin on (\S+)\nlistening on (\S+)\n/);
   const programs = {

@@ -94,3 +94,34 @@ test('publish --replace-key leaves the last message, and warns when its own mess
   expect((await server.run(['sow', 'Work'])).stdout).toBe('3\n');
   expect((await server.run(['status'])).stdout).toMatch(/REPLACED\nWork .* 2$/m);
 });
+
+test('messages are listed, hastened, removed and redriven', async () => {
+  const server = await serve([]);
+  const client = await clientOf(server);
+  const queue = await client.defineQueue('q', { maxDeliveries: 1 });
+  const bookmarks = [];
+  for (const n of [0, 1, 2]) bookmarks.push((await queue.publish({ n }, { delayMs: 1e8 })).bookmark);
+  const run = (...words) => server.run(words);
+
+  const page = await run('queue', 'messages', 'q', '--state', 'delayed', '--limit', '2');
+  expect(page.stdout).toMatch(
+    /^BOOKMARK +STATE +ATTEMPTS +DUE +BODY\n\S+ +delayed +0 +\S+Z +\{"n":0\}\n.*\{"n":1\}\n$/,
+  );
+  expect(page.stderr).toContain(`--after '${bookmarks[1]}'`);
+  const rest = await run('queue', 'messages', 'q', '--json', '--after', bookmarks[1]);
+  const overHttp = await (await fetch(`${server.adminUrl}/api/queues/q/messages`)).json();
+  expect(JSON.parse(rest.stdout)).toEqual(overHttp.messages[2]);
+
+  expect(await run('queue', 'remove', 'q')).toMatchObject({ code: 1, stderr: expect.stringContaining('--filter') });
+  expect((await run('queue', 'remove', 'q', '--bookmark', bookmarks[0])).stdout).toBe('1\n');
+  expect((await run('queue', 'run-now', 'q', '--filter', '/n > 0')).stdout).toBe('2\n');
+  let failed = 0;
+  for await (const message of await client.subscribe('q', { maxBacklog: 2 })) {
+    await message.cancel();
+    if (++failed === 2) break;
+  }
+  const dead = [];
+  for await (const { bookmark } of client.queue('q.dead').messages()) dead.push(bookmark);
+  expect((await run('redrive', 'q.dead', '--bookmark', dead[0])).stdout).toBe('1\n');
+  expect(await server.queue('q')).toMatchObject({ available: 1, dead: 1 });
+});

@@ -2,24 +2,22 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from '@millrace/client';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { held, times } from './testing/load.ts';
-import { COMMAND, scratch, serve, until } from './testing/processes.ts';
+import { collect, held, JSON_TYPE, times } from './testing/load.ts';
+import { scratch, serve, until } from './testing/processes.ts';
 import { HAS_RELEASE, release } from './testing/release.ts';
-
-const TYPE = '<MessageType>json</MessageType>';
 
 function config(settings = '') {
   const path = join(scratch(), 'millrace.xml');
   const queue = (name, rest) =>
-    `<Queue><Name>${name}</Name>${TYPE}<MaxPerSubscriptionBacklog>10</MaxPerSubscriptionBacklog>${rest}</Queue>`;
+    `<Queue><Name>${name}</Name>${JSON_TYPE}<MaxPerSubscriptionBacklog>10</MaxPerSubscriptionBacklog>${rest}</Queue>`;
   const work = '<LeasePeriod>1s</LeasePeriod><MaxCancels>2</MaxCancels><DeadLetterTopic>Dead</DeadLetterTopic>';
   writeFileSync(
     path,
     `<AMPSConfig>
-      <TransactionLog><Topic><Name>^(Work|Dead|Done)$</Name>${TYPE}</Topic></TransactionLog>
+      <TransactionLog><Topic><Name>^(Work|Dead|Done)$</Name>${JSON_TYPE}</Topic></TransactionLog>
       <SOW>
         ${queue('Work', work + settings)}${queue('Dead', '')}${queue('Done', '')}
-        <Topic><Name>Stock</Name>${TYPE}<Key>/id</Key></Topic>
+        <Topic><Name>Stock</Name>${JSON_TYPE}<Key>/id</Key></Topic>
       </SOW>
     </AMPSConfig>`,
   );
@@ -30,12 +28,6 @@ async function open(sdk, server) {
   const client = await sdk(server.url);
   onTestFinished(() => client.close());
   return client;
-}
-
-async function collect(messages) {
-  const all = [];
-  for await (const message of await messages) all.push(message);
-  return all;
 }
 
 /** Every call of the released SDK, with a kill of the server while jobs run. */
@@ -80,7 +72,7 @@ describe.skipIf(!HAS_RELEASE)('beside the first release', () => {
   }, 300_000);
 
   test.each(['', '<LeaseGrace>1m</LeaseGrace>'])('its SDK works against this server %s', async (settings) => {
-    const server = await serve(config(settings), { command: COMMAND });
+    const server = await serve(config(settings));
     await exercise(await open(released.connect, server), server);
   });
 

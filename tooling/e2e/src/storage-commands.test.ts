@@ -2,15 +2,14 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { clientOf } from './testing/load.ts';
-import { COMMAND, scratch, serve, start, until } from './testing/processes.ts';
+import { COMMAND, FREE_PORTS, scratch, serve, start, until } from './testing/processes.ts';
 
 const run = (...args) => start([COMMAND, ...args]).ended;
 const lines = (text) => text.trim().split('\n');
 const numbers = (count) => Array.from({ length: count }, (_, index) => index + 1);
 
 async function serveData(data) {
-  const ports = ['--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
-  const server = start([COMMAND, 'serve', '--queue', 'Work', '--data', data, ...ports]);
+  const server = start([COMMAND, 'serve', '--queue', 'Work', '--data', data, ...FREE_PORTS]);
   const [, url] = await server.printed(/listening on (\S+)\n/);
   return Object.assign(server, { url });
 }

@@ -160,8 +160,7 @@ async function journalsOf(cluster) {
 async function runOnNewCluster(faults, grace) {
   const cluster = createCluster(loadQueues(grace === 'on' && '30s'));
   try {
-    await cluster.startNodes();
-    await Promise.all(cluster.instances.map((instance) => instance.start()));
+    await cluster.start();
     await cluster.roles();
     const broken = [];
     for (const [name, fault] of faults) broken.push(...(await runFault(cluster, name, fault)));

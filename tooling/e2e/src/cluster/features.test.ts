@@ -1,11 +1,10 @@
 import { rmSync } from 'node:fs';
 import { connect } from '@millrace/client';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { clientOf, held, times } from '../testing/load.ts';
+import { clientOf, collect, held, JSON_TYPE, times } from '../testing/load.ts';
 import { until } from '../testing/processes.ts';
-import { createCluster, JSON_TYPE, queueXml } from './testing/cluster.ts';
+import { createCluster, queueXml } from './testing/cluster.ts';
 import { NATS_SERVER, poll } from './testing/nats-nodes.ts';
-import { collect } from './testing/recorded-load.ts';
 
 const DEFINITIONS = [
   ...['Seeded', 'Work', 'Unique', 'Delayed', 'Dead', 'Acked', 'Kept'].map((name) => queueXml(name)),

@@ -1,5 +1,6 @@
 import { connect } from '@millrace/client';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { figuresOf } from '../testing/load.ts';
 import { until } from '../testing/processes.ts';
 import { createCluster } from './testing/cluster.ts';
 import { NATS_SERVER } from './testing/nats-nodes.ts';
@@ -7,10 +8,7 @@ import { NATS_SERVER } from './testing/nats-nodes.ts';
 describe.skipIf(!NATS_SERVER)('jobs in a cluster', { timeout: 120_000 }, () => {
   const cluster = createCluster([]);
 
-  beforeAll(async () => {
-    await cluster.startNodes();
-    await Promise.all(cluster.instances.map((instance) => instance.start()));
-  });
+  beforeAll(() => cluster.start());
   afterAll(() => cluster.close());
 
   test('a schedule, a pause, a rate and a flow go through a takeover', async () => {
@@ -20,7 +18,7 @@ describe.skipIf(!NATS_SERVER)('jobs in a cluster', { timeout: 120_000 }, () => {
       { timeoutMs: 60_000 },
     );
     onTestFinished(() => client.close());
-    const figures = async (name) => (await client.status()).queues.find((queue) => queue.name === name);
+    const figures = (name) => figuresOf(client, name);
     const [ticks, render, bind] = await Promise.all(
       ['ticks', 'render', 'bind'].map((name) => client.defineQueue(name)),
     );

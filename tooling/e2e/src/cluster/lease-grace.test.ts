@@ -11,10 +11,7 @@ describe.skipIf(!NATS_SERVER)('fifty running jobs in a cluster', { timeout: 120_
   ]);
   const beginningAt = (first) => [first, ...cluster.instances.filter((other) => other !== first)].map(({ url }) => url);
 
-  beforeAll(async () => {
-    await cluster.startNodes();
-    await Promise.all(cluster.instances.map((instance) => instance.start()));
-  });
+  beforeAll(() => cluster.start());
   afterAll(() => cluster.close());
 
   test.each(['SIGTERM', 'SIGKILL'])(

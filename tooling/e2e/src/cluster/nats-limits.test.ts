@@ -3,12 +3,11 @@ import { connect } from '@millrace/client';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { fillStore } from '../../../../packages/journal-jetstream/src/testing/fill-store.ts';
 import { startNats } from '../../../../packages/journal-jetstream/src/testing/start-nats.ts';
-import { times } from '../testing/load.ts';
-import { COMMAND, scratch, start, until } from '../testing/processes.ts';
+import { MB, times } from '../testing/load.ts';
+import { COMMAND, FREE_PORTS, scratch, start, until } from '../testing/processes.ts';
 import { createCluster, queueXml } from './testing/cluster.ts';
 import { NATS_SERVER, poll, WAIT_MS_MAX } from './testing/nats-nodes.ts';
 
-const MB = 2 ** 20;
 /** `npm run test:cluster` sets FAULT_ROUNDS. */
 const IS_LONG_RUN = Boolean(process.env.FAULT_ROUNDS);
 const [STORE_MB, CARRIED_MB] = IS_LONG_RUN ? [30, 300] : [6, 18];
@@ -24,8 +23,7 @@ async function startCluster(settings) {
     if (task.result.state === 'fail') console.error(await cluster.describe());
     await cluster.close();
   });
-  await cluster.startNodes(settings);
-  await Promise.all(cluster.instances.map((instance) => instance.start()));
+  await cluster.start(settings);
   return { cluster, ...(await cluster.roles()) };
 }
 
@@ -98,7 +96,7 @@ describe.skipIf(!NATS_SERVER)('a cluster within the limits of NATS', { timeout: 
   test('settles every call and names the store while another stream fills it, and then resumes', async () => {
     const nats = await startNats({ jetstream: { max_file_store: 3 * MB } });
     onTestFinished(nats.stop);
-    const flags = ['--name', 'a', '--queue', 'Work', '--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
+    const flags = ['--name', 'a', '--queue', 'Work', ...FREE_PORTS];
     const instance = start([COMMAND, 'serve', '--cluster', nats.url, ...flags], { cwd: scratch() });
     const [, url] = await instance.printed(/listening on (\S+)\n/);
     const client = await connect(url, { timeoutMs: 1000 });

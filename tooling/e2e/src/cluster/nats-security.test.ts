@@ -1,11 +1,10 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { certificate } from '../../../../apps/server/src/transport/testing/certificates.ts';
+import { startNats } from '../../../../packages/journal-jetstream/src/testing/start-nats.ts';
 import { clientOf } from '../testing/load.ts';
-import { COMMAND, scratch, start, until } from '../testing/processes.ts';
+import { COMMAND, FREE_PORTS, scratch, start } from '../testing/processes.ts';
 import { NATS_SERVER } from './testing/nats-nodes.ts';
 
 const SECRET = 'hunter2-p@ss/word';
@@ -14,31 +13,17 @@ const BY_PASSWORD = { authorization: { user: 'mill', password: SECRET } };
 const BY_TOKEN = { authorization: { token: SECRET } };
 
 /** Gives its `HOST:PORT`. */
-async function startNats(settings) {
-  const directory = scratch();
-  const path = join(directory, 'nats.conf');
-  writeFileSync(
-    path,
-    JSON.stringify({ listen: '127.0.0.1:-1', jetstream: { store_dir: directory }, ...settings }, null, 2),
-  );
-  const child = spawn(NATS_SERVER, ['-c', path], { stdio: ['ignore', 'ignore', 'pipe'] });
-  const ended = once(child, 'close');
-  onTestFinished(async () => {
-    child.kill('SIGKILL');
-    await ended;
-  });
-  let log = '';
-  child.stderr.setEncoding('utf8').on('data', (text) => (log += text));
-  await until(() => child.exitCode !== null || log.includes('Server is ready'));
-  expect(log).toContain('Server is ready');
-  return /client connections on (\S+)/.exec(log)[1];
+async function natsWith(settings) {
+  const nats = await startNats(settings);
+  onTestFinished(nats.stop);
+  return new URL(nats.url).host;
 }
 
 /** With `client`, it lets in only the holder of that certificate. */
 async function startTlsNats(client) {
   const { Certificate, PrivateKey } = certificate('nats').elements;
   const verify = client && { verify: true, ca_file: client.Certificate };
-  const address = await startNats({ tls: { cert_file: Certificate, key_file: PrivateKey, timeout: 10, ...verify } });
+  const address = await natsWith({ tls: { cert_file: Certificate, key_file: PrivateKey, timeout: 10, ...verify } });
   return { Servers: `tls://${address}`, CAFile: Certificate };
 }
 
@@ -46,7 +31,7 @@ function launch(replication) {
   const cwd = scratch();
   const elements = Object.entries(replication).map(([name, text]) => `<${name}>${text}</${name}>`);
   writeFileSync(join(cwd, 'a.xml'), `<AMPSConfig><Replication>${elements.join('')}</Replication></AMPSConfig>`);
-  const flags = ['--name', 'a', '--queue', 'Work', '--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
+  const flags = ['--name', 'a', '--queue', 'Work', ...FREE_PORTS];
   return start([COMMAND, 'serve', 'a.xml', ...flags], { cwd });
 }
 
@@ -73,15 +58,15 @@ async function refusal(replication) {
 
 describe.skipIf(!NATS_SERVER)('an instance', () => {
   test('logs on to NATS with a user and password', async () => {
-    await expectToServe({ Servers: `nats://${await startNats(BY_PASSWORD)}`, User: 'mill', Password: SECRET });
+    await expectToServe({ Servers: `nats://${await natsWith(BY_PASSWORD)}`, User: 'mill', Password: SECRET });
   });
 
   test('logs on with the percent-encoded password of a URL', async () => {
-    await expectToServe({ Servers: `nats://mill:${encodeURIComponent(SECRET)}@${await startNats(BY_PASSWORD)}` });
+    await expectToServe({ Servers: `nats://mill:${encodeURIComponent(SECRET)}@${await natsWith(BY_PASSWORD)}` });
   });
 
   test('logs on with a token', async () => {
-    await expectToServe({ Servers: `nats://${await startNats(BY_TOKEN)}`, Token: SECRET });
+    await expectToServe({ Servers: `nats://${await natsWith(BY_TOKEN)}`, Token: SECRET });
   });
 
   test('trusts a private authority', async () => {
@@ -94,7 +79,7 @@ describe.skipIf(!NATS_SERVER)('an instance', () => {
   });
 
   test('says that its password or token is wrong, and prints neither', async () => {
-    const [byPassword, byToken] = await Promise.all([BY_PASSWORD, BY_TOKEN].map(startNats));
+    const [byPassword, byToken] = await Promise.all([BY_PASSWORD, BY_TOKEN].map(natsWith));
     const errors = await Promise.all([
       refusal({ Servers: `nats://${byPassword}`, User: 'mill', Password: WRONG_SECRET }),
       refusal({ Servers: `nats://mill:${WRONG_SECRET}@${byPassword}` }),
@@ -104,7 +89,7 @@ describe.skipIf(!NATS_SERVER)('an instance', () => {
   });
 
   test('says that NATS wants credentials when it has none', async () => {
-    expect(await refusal({ Servers: `nats://${await startNats(BY_TOKEN)}` })).toContain('requires credentials');
+    expect(await refusal({ Servers: `nats://${await natsWith(BY_TOKEN)}` })).toContain('requires credentials');
   });
 
   test('says that the authority is wrong', async () => {
@@ -114,7 +99,7 @@ describe.skipIf(!NATS_SERVER)('an instance', () => {
 
   test('names a CAFile that is missing', async () => {
     const CAFile = join(scratch(), 'absent.pem');
-    expect(await refusal({ Servers: `tls://${await startNats({})}`, CAFile })).toContain(`Cannot read ${CAFile}`);
+    expect(await refusal({ Servers: `tls://${await natsWith({})}`, CAFile })).toContain(`Cannot read ${CAFile}`);
   });
 
   test('says that its client certificate is missing or refused', async () => {
@@ -130,6 +115,6 @@ describe.skipIf(!NATS_SERVER)('an instance', () => {
   });
 
   test('never falls back from TLS to plain text', async () => {
-    expect(await refusal({ Servers: `tls://${await startNats({})}` })).toContain('does not offer TLS');
+    expect(await refusal({ Servers: `tls://${await natsWith({})}` })).toContain('does not offer TLS');
   });
 });

@@ -10,8 +10,7 @@ test.skipIf(!NATS_SERVER)(
   async () => {
     const cluster = createCluster([queueXml('Work')]);
     onTestFinished(() => cluster.close());
-    await cluster.startNodes();
-    await Promise.all(cluster.instances.map((instance) => instance.start()));
+    await cluster.start();
     const { leader, followers } = await cluster.roles();
     for (const { data } of cluster.instances) {
       writeFileSync(`${data}.xml`, readFileSync(`${data}.xml`, 'utf8').replace('<SOW>', `<SOW>${queueXml('More')}`));

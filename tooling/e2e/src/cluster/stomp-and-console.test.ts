@@ -17,10 +17,7 @@ async function stompClientOf({ url }) {
 describe.skipIf(!NATS_SERVER)('three instances', () => {
   const cluster = createCluster([queueXml('Work')]);
 
-  beforeAll(async () => {
-    await cluster.startNodes();
-    await Promise.all(cluster.instances.map((instance) => instance.start()));
-  });
+  beforeAll(() => cluster.start());
   afterAll(() => cluster.close());
 
   test('carry STOMP sends, nacks and acks between the leader and a follower, both ways', async () => {

@@ -4,9 +4,8 @@ import { connect } from '@millrace/client';
 import { expect, test } from 'vitest';
 import { commandsIn, millraceCommandsIn, samplesIn } from '../testing/docs-pages.ts';
 import { times } from '../testing/load.ts';
-import { COMMAND, scratch, serve, start } from '../testing/processes.ts';
+import { COMMAND, FREE_PORTS, scratch, serve, start } from '../testing/processes.ts';
 
-const PORTS = ['--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
 const [{ code: CONFIG }] = samplesIn('xml').filter(({ path }) => path === 'docs/sow-and-views.md');
 
 test.for(['docs/configuration.md', 'docs/durability.md', 'docs/from-amps.md'])(
@@ -25,7 +24,7 @@ test.for(['docs/configuration.md', 'docs/durability.md', 'docs/from-amps.md'])(
     const servers = [];
     async function serve(args) {
       await servers.at(-1)?.kill('SIGTERM');
-      servers.push(start([COMMAND, ...args, ...PORTS], { cwd }));
+      servers.push(start([COMMAND, ...args, ...FREE_PORTS], { cwd }));
       [, env.MILLRACE_URL] = await servers.at(-1).printed(/listening on (\S+)\n/);
     }
     if (commands[0][0] === 'backup') await serve(['serve', 'config.xml']);
@@ -61,7 +60,7 @@ test('the commands of docs/command-line.md succeed in order', { timeout: 180_000
   for (const words of commands) {
     const args = words.map((word) => standIns[word] ?? word);
     if (args[1] === 'messages') await client.defineQueue('mail');
-    const run = start([COMMAND, ...args, ...(args[0] === 'serve' ? PORTS : [])], { cwd, env });
+    const run = start([COMMAND, ...args, ...(args[0] === 'serve' ? FREE_PORTS : [])], { cwd, env });
     run.child.stdin.end('{}\n');
     // These go on until they are stopped.
     if (args[0] === 'serve' || args.includes('--follow') || args.includes('--')) {

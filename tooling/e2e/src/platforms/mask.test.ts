@@ -4,10 +4,12 @@ import { createConnection, createServer } from 'node:net';
 import { connect } from '@millrace/client';
 import { expect, onTestFinished, test } from 'vitest';
 import { mask, unmask } from '../../../build/word-mask.js';
+import { times } from '../testing/load.ts';
 import { serve } from '../testing/processes.ts';
 
 test('masking by words equals masking by bytes, at any length and alignment', () => {
-  for (let length = 0; length < 70; length++) {
+  // Words are used only from 1,024 bytes on.
+  for (const length of [0, 1000].flatMap((first) => times(70, (more) => first + more))) {
     for (const offset of [0, 1, 6, 14]) {
       const [source, key] = [randomBytes(length + 3).subarray(3), randomBytes(4)];
       const output = Buffer.alloc(offset + length + 1);

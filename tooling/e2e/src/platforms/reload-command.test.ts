@@ -2,9 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { certificate } from '../../../../apps/server/src/transport/testing/certificates.ts';
+import { JSON_TYPE } from '../testing/load.ts';
 import { COMMAND, scratch, serve, start } from '../testing/processes.ts';
 
-const JSON_TYPE = '<MessageType>json</MessageType>';
 const reload = (args, env) => start([COMMAND, 'reload', ...args], { env }).ended;
 
 async function serveFile(rest = '') {

@@ -2,14 +2,14 @@ import { spawn } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { COMMAND, scratch, until } from '../testing/processes.ts';
+import { COMMAND, FREE_PORTS, scratch, until } from '../testing/processes.ts';
 
 const PYTHON = '/usr/bin/python3';
 
 /** Runs `serve` on a real pseudo-terminal, as the "$@" of a shell command. */
 async function serveOnTerminal(script) {
   const cwd = scratch();
-  const serve = [process.execPath, COMMAND, 'serve', '--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
+  const serve = [process.execPath, COMMAND, 'serve', ...FREE_PORTS];
   const driver = join(import.meta.dirname, 'terminal.py');
   const child = spawn(PYTHON, [driver, 'bash', '-c', script, 'bash', ...serve], { cwd });
   let printed = '';

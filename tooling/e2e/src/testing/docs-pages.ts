@@ -1,8 +1,8 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from './processes.ts';
 
-export interface Sample {
+interface Sample {
   /** `path:line` of its opening fence. */
   where: string;
   path: string;
@@ -36,7 +36,8 @@ function readPage(path: string): { path: string; prose: string; samples: Sample[
 }
 
 export const pages = [
-  ...['README.md', 'CONTRIBUTING.md'].filter((path) => existsSync(join(ROOT, path))),
+  'README.md',
+  'CONTRIBUTING.md',
   ...['docs', 'apps', 'packages', 'tooling', 'examples'].flatMap(markdownUnder),
 ].map(readPage);
 

@@ -7,19 +7,26 @@ import { scratch } from './processes.ts';
 
 export const MB = 2 ** 20;
 export const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+export const JSON_TYPE = '<MessageType>json</MessageType>';
+
+/** Takes an async iterable, or a promise of one. */
+export async function collect(items) {
+  const all = [];
+  for await (const item of await items) all.push(item);
+  return all;
+}
 
 /** The arguments of `serve` for a queue Work, a SOW topic Latest keyed by /key, and these journal settings. */
 export function withJournal(settings) {
   const path = join(scratch(), 'millrace.xml');
   const elements = Object.entries(settings).map(([name, value]) => `<${name}>${value}</${name}>`);
-  const type = '<MessageType>json</MessageType>';
   writeFileSync(
     path,
     `<AMPSConfig>
-      <TransactionLog>${elements.join('')}<Topic><Name>Work</Name>${type}</Topic></TransactionLog>
+      <TransactionLog>${elements.join('')}<Topic><Name>Work</Name>${JSON_TYPE}</Topic></TransactionLog>
       <SOW>
-        <Queue><Name>Work</Name>${type}<MaxPerSubscriptionBacklog>1000</MaxPerSubscriptionBacklog></Queue>
-        <Topic><Name>Latest</Name>${type}<Key>/key</Key></Topic>
+        <Queue><Name>Work</Name>${JSON_TYPE}<MaxPerSubscriptionBacklog>1000</MaxPerSubscriptionBacklog></Queue>
+        <Topic><Name>Latest</Name>${JSON_TYPE}<Key>/key</Key></Topic>
       </SOW>
     </AMPSConfig>`,
   );
@@ -32,6 +39,9 @@ export async function clientOf(server, options = {}) {
   onTestFinished(() => client.close());
   return client;
 }
+
+/** A queue's figures, from whichever server the client has reached. */
+export const figuresOf = async (client, queue) => (await client.status()).queues.find(({ name }) => name === queue);
 
 export async function held(server, queue = 'Work') {
   const { available, leased, delayed } = await server.queue(queue);

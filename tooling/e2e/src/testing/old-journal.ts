@@ -1,14 +1,8 @@
 import { expect } from 'vitest';
-import { times } from './load.ts';
+import { collect, times } from './load.ts';
 import { until } from './processes.ts';
 
 export const RETENTION = '<JournalSize>16kb</JournalSize><Retention>1ms</Retention>';
-
-async function collect(messages) {
-  const all = [];
-  for await (const { data } of messages) all.push(data);
-  return all;
-}
 
 /** Leaves messages in `Work` and `Dead`, and passes so much through `Bulk` that retention has to carry them. */
 export async function fillJournal(client) {
@@ -27,6 +21,7 @@ export async function fillJournal(client) {
 }
 
 export async function expectWhole(client) {
-  expect((await collect(client.sow('Work'))).map(({ id }) => id)).toEqual([2, 3, 4, 5, 6]);
-  expect([await collect(client.sow('Dead')), await collect(client.sow('Bulk'))]).toEqual([[{ id: 1 }], []]);
+  const waiting = async (queue) => (await collect(client.sow(queue))).map(({ data }) => data);
+  expect((await waiting('Work')).map(({ id }) => id)).toEqual([2, 3, 4, 5, 6]);
+  expect([await waiting('Dead'), await waiting('Bulk')]).toEqual([[{ id: 1 }], []]);
 }

@@ -7,6 +7,7 @@ import { onTestFinished, vi } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../../../..', import.meta.url));
 export const COMMAND = join(ROOT, 'apps/server/bin/millrace.js');
+export const FREE_PORTS = ['--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0'];
 
 export const until = (check, timeout = 40_000) => vi.waitUntil(check, { timeout, interval: 5 });
 

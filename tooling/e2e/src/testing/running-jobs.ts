@@ -1,6 +1,6 @@
 import { connect } from '@millrace/client';
 import { expect, onTestFinished } from 'vitest';
-import { times } from './load.ts';
+import { figuresOf, times } from './load.ts';
 import { until } from './processes.ts';
 
 const JOBS = 50;
@@ -32,7 +32,7 @@ export async function startJobs(addresses, queue, options = {}) {
   await until(() => runs.length === JOBS);
   const startedMs = performance.now();
   await spare.consume(queue, handler, { concurrency: 100 });
-  const figures = async () => (await spare.status()).queues.find(({ name }) => name === queue);
+  const figures = () => figuresOf(spare, queue);
   let nextId = JOBS;
 
   return {

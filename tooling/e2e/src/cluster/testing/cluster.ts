@@ -2,13 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { JSON_TYPE } from '../../testing/load.ts';
 import { COMMAND, start } from '../../testing/processes.ts';
 import { getJson, poll, startNatsNodes } from './nats-nodes.ts';
 import { startRelay } from './relay.ts';
 
 const LOG_CHARS_MAX = 3000;
-
-export const JSON_TYPE = '<MessageType>json</MessageType>';
 
 /** A queue over the topic of its own name. */
 export function queueXml(name, settings = {}, element = 'Queue') {
@@ -67,6 +66,11 @@ export function createCluster(definitions, journalSettings = '') {
     async startNodes(settings) {
       mkdirSync(directory);
       cluster.nodes = await startNatsNodes(directory, atEnd, settings);
+    },
+    /** Starts the nodes, with these additions to their configuration, and then every instance. */
+    async start(settings) {
+      await cluster.startNodes(settings);
+      await Promise.all(cluster.instances.map((instance) => instance.start()));
     },
     /** Waits until every instance is ready, sees the others and names the same leader. */
     roles: () =>

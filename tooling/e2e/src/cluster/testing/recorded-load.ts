@@ -1,5 +1,6 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { connect } from '@millrace/client';
+import { collect } from '../../testing/load.ts';
 import { until } from '../../testing/processes.ts';
 import { queueXml } from './cluster.ts';
 import { poll, WAIT_MS_MAX } from './nats-nodes.ts';
@@ -13,12 +14,6 @@ export const loadQueues = (leaseGrace) => [
 const PUBLISH_EVERY_MS = 25;
 /** Some messages are worked on for a while, so that each fault meets leases. */
 const workMs = (id) => (id % 7 === 0 ? 300 : 0);
-
-export async function collect(items) {
-  const all = [];
-  for await (const item of items) all.push(item);
-  return all;
-}
 
 /**
  * Starts a publisher and a worker on each instance, each with the others to fall back on, and records what they see

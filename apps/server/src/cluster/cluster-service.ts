@@ -143,7 +143,7 @@ export class ClusterService implements Service {
       this.endTerm();
       await this.running;
     }
-    this.pipes.destroyWhere(() => true);
+    this.pipes.close();
     await this.member.close();
     await this.running;
   }

@@ -18,13 +18,13 @@ export interface WindowNote {
  * packet makes up for a lost one. The peer answers on arrival, so a client that does not read holds up no other.
  */
 export class PeerWindow {
+  /** False for an instance of the first release, which sends no totals and answers none. Undefined until it is heard. */
+  isCurrent: boolean | undefined;
   private readonly post: (note: WindowNote) => void;
   private readonly turns = new Set<() => boolean>();
   private sentBytes = 0;
   private arrivedBytes = 0;
   private answeredBytes = 0;
-  /** An instance of an earlier release sends no totals and answers none. */
-  private isAnswered = true;
 
   constructor(post: PeerWindow['post']) {
     this.post = post;
@@ -43,7 +43,7 @@ export class PeerWindow {
   }
 
   hear({ total, asks, arrived = 0 }: WindowNote): void {
-    this.isAnswered = total !== undefined;
+    this.isCurrent = total !== undefined;
     // An answer to a window that has since been forgotten may be ahead of this one.
     if (arrived <= this.sentBytes) this.arrivedBytes = Math.max(this.arrivedBytes, arrived);
     if (total !== undefined && (asks || Math.abs(total - this.answeredBytes) >= PEER_WINDOW_BYTES / 4)) {
@@ -59,7 +59,7 @@ export class PeerWindow {
   }
 
   private get isFull(): boolean {
-    return this.isAnswered && this.sentBytes - this.arrivedBytes >= PEER_WINDOW_BYTES;
+    return this.isCurrent !== false && this.sentBytes - this.arrivedBytes >= PEER_WINDOW_BYTES;
   }
 
   private drain(): void {

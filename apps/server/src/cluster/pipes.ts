@@ -1,16 +1,15 @@
-import { pack, unpack } from '@millrace/base';
 import type { Member } from '@millrace/journal-jetstream';
+import { PacketBus } from './packet-bus.ts';
 import { PeerWindow } from './peer-window.ts';
 import { type Packet, PIPE_WINDOW_BYTES, Pipe, type PipeListener } from './pipe.ts';
 
-/** Room in a bus message for a packet's other fields. */
-const ENVELOPE_BYTES = 1024;
 /** Marks a packet that is only about the window. */
 const NO_PIPE = '';
 
 /** All of one instance's pipes, over its member's bus. */
 export class Pipes<Greeting> {
   private readonly member: Member;
+  private readonly bus: PacketBus;
   private readonly byId = new Map<string, Pipe>();
   private readonly windows = new Map<string, PeerWindow>();
   private count = 0;
@@ -18,8 +17,7 @@ export class Pipes<Greeting> {
   /** `accept` must give the pipe a listener. */
   constructor(member: Member, accept: (pipe: Pipe, greeting: Greeting) => void) {
     this.member = member;
-    member.onMessage((bytes) => {
-      const packet = unpack(bytes) as Packet;
+    this.bus = new PacketBus(member, (packet) => {
       this.windowOf(packet.from).hear(packet);
       if (packet.pipe === NO_PIPE) return;
       let pipe = this.byId.get(packet.pipe);
@@ -43,6 +41,12 @@ export class Pipes<Greeting> {
     for (const pipe of [...this.byId.values()]) if (test(pipe)) pipe.destroy();
   }
 
+  /** Ends every pipe, and tells the other ends at once. */
+  close(): void {
+    this.destroyWhere(() => true);
+    this.bus.flush();
+  }
+
   /** Call this several times a second. */
   tick(): void {
     const known = new Set(this.member.peers().map(({ incarnation }) => incarnation));
@@ -60,7 +64,7 @@ export class Pipes<Greeting> {
   }
 
   private create(peer: string, id: string): Pipe {
-    const chunkBytes = Math.min(this.member.busBytesMax - ENVELOPE_BYTES, PIPE_WINDOW_BYTES / 4);
+    const chunkBytes = Math.min(this.bus.pieceBytesMax, PIPE_WINDOW_BYTES / 4);
     const pipe = new Pipe(
       peer,
       (packet) => this.post(peer, id, packet),
@@ -73,7 +77,8 @@ export class Pipes<Greeting> {
   }
 
   private post(peer: string, pipe: string, packet: Omit<Packet, 'from' | 'pipe'>): void {
-    const total = this.windowOf(peer).count(packet.bytes?.length);
-    this.member.send(peer, pack({ ...packet, total, from: this.member.incarnation, pipe }));
+    const window = this.windowOf(peer);
+    const address = { total: window.count(packet.bytes?.length), from: this.member.incarnation, pipe };
+    this.bus.send(peer, Object.assign(address, packet), window.isCurrent === true);
   }
 }

@@ -161,6 +161,14 @@ const MUTANTS = [
     symptom: /wrong record:/,
     seed: 26,
   },
+  {
+    without: 'one batch for a fan-out and its cause',
+    file: 'packages/broker/src/loop/loop.ts',
+    target: 'void this.runAlone(updates.catchUp());',
+    replacement: '{ this.commit(this.needs.now()); void this.runAlone(updates.catchUp()); }',
+    symptom: /wrong view:/,
+    seed: 1,
+  },
 ];
 
 /** Bundles the simulator with one piece of the product's source replaced. */

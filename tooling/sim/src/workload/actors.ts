@@ -1,6 +1,7 @@
 import { DeltaReader } from './delta-reader.ts';
 import { Flows } from './flows.ts';
 import { Jobs } from './jobs/jobs.ts';
+import { Joiner } from './joiner.ts';
 import { Latecomer } from './latecomer.ts';
 import { Ledger } from './ledger.ts';
 import { Mender } from './mender.ts';
@@ -25,6 +26,7 @@ const ACTORS: [actor: new (stage: Stage) => Actor, chance: number][] = [
   [Mender, 0.15],
   [Ledger, 0.15],
   [Repeater, 0.15],
+  [Joiner, 0.08],
 ];
 
 export function drawActors(stage: Stage): Actor[] {

@@ -28,7 +28,8 @@ export class Latecomer implements Actor {
     machine.probe.onRecord.push((record) => {
       if (record.kind !== 'define' || record.definition.name !== QUEUE) return;
       this.firstSeq = machine.probe.state!.journal.firstSeq;
-      stage.world.after(stage.world.random.int(1, 25), () => this.strike());
+      const strike = (): void => stage.strike('a fill', machine.probe.queue(QUEUE)?.gate.filling === true);
+      stage.world.after(stage.world.random.int(1, 25), strike);
     });
     stage.track(this.act());
   }
@@ -72,18 +73,5 @@ export class Latecomer implements Actor {
     const entry: Entry = { n: this.entries.length, status: 'pending' };
     this.entries.push(entry);
     return send(client, TOPIC, { n: entry.n }, entry);
-  }
-
-  private strike(): void {
-    const { world, machine } = this.stage;
-    const [what, harm] = world.random.pick<[string, () => void]>([
-      ['process crash', () => machine.kill()],
-      ['power loss', () => machine.losePower()],
-      ['clean stop', () => world.spawn(machine.restart())],
-      ['reload', () => machine.reload()],
-    ]);
-    if (!machine.running || !machine.probe.queue(QUEUE)?.gate.filling) return;
-    world.count(`fault: ${what} in a fill`);
-    harm();
   }
 }

@@ -79,7 +79,8 @@ export class Purger implements Actor {
     // Two purges at once each get 256 items with the request and 512 a turn, so these outlast the first commit.
     await Promise.all(Array.from({ length: random.int(800, 1400) }, () => this.publish(client)));
     const purges = [QUEUE, TABLE].map((topic) => this.purge(client, topic, random.pick([0, 5])));
-    world.after(random.int(1, 12), () => this.strike());
+    const isPurging = (): boolean => this.purges.some(({ status }) => status === 'pending');
+    world.after(random.int(1, 12), () => this.stage.strike('a purge', isPurging(), this.connection));
     for (let left = random.int(1, 3); left > 0; left--) await this.publish(client);
     await Promise.all(purges);
   }
@@ -100,19 +101,5 @@ export class Purger implements Actor {
       purge.status = outcomeOf(error);
     }
     this.stage.world.count(`work: purge ${purge.status}`, `of ${purge.count} in ${topic}`);
-  }
-
-  /** A purge lasts a few milliseconds, which the storm would seldom hit. */
-  private strike(): void {
-    const { world, machine } = this.stage;
-    const [what, harm] = world.random.pick<[string, () => void]>([
-      ['connection cut', () => this.connection!.cut()],
-      ['process crash', () => machine.kill()],
-      ['power loss', () => machine.losePower()],
-      ['reload', () => machine.reload()],
-    ]);
-    if (!machine.running || this.purges.every(({ status }) => status !== 'pending')) return;
-    world.count(`fault: ${what} in a purge`);
-    harm();
   }
 }

@@ -71,6 +71,20 @@ export class Stage {
     this.world.spawn(work.then(() => this.busy--));
   }
 
+  /** Aims a fault at work that lasts a few milliseconds, which the storm would seldom hit. A client's connection may be cut. */
+  strike(where: string, isUnderWay: boolean, connection?: Connection): void {
+    const { world, machine } = this;
+    const [what, harm] = world.random.pick<[string, () => void]>([
+      connection ? ['connection cut', () => connection.cut()] : ['clean stop', () => world.spawn(machine.restart())],
+      ['process crash', () => machine.kill()],
+      ['power loss', () => machine.losePower()],
+      ['reload', () => machine.reload()],
+    ]);
+    if (!machine.running || !isUnderWay) return;
+    world.count(`fault: ${what} in ${where}`);
+    harm();
+  }
+
   violate(promise: string): void {
     this.world.fail(new Error(`${promise}, at ${this.world.nowMs} ms`));
   }

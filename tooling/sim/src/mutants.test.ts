@@ -15,7 +15,7 @@ const MUTANTS = [
     target: 'queue.change(',
     replacement: 'queue.apply(',
     symptom: /wrongly mended:/,
-    seed: 265,
+    seed: 286,
   },
   {
     without: 'the sync of a commit',
@@ -31,7 +31,7 @@ const MUTANTS = [
     target: 'checksum(bytes, this.#seed) === header.payloadChecksum',
     replacement: 'true',
     symptom: /altered:|never published:|stopped without cause/,
-    seed: 21,
+    seed: 27,
   },
   {
     without: 'the resend check',
@@ -39,7 +39,7 @@ const MUTANTS = [
     target: 'receipts.find(this.caller.id, request.id)',
     replacement: 'undefined',
     symptom: /stored twice:/,
-    seed: 55,
+    seed: 112,
   },
   {
     without: 'the progress of a resent purge',
@@ -47,7 +47,7 @@ const MUTANTS = [
     target: 'this.startSweep(request, earlier?.unfinished)',
     replacement: 'this.startSweep(request, undefined)',
     symptom: /removed without cause:/,
-    seed: 74,
+    seed: 117,
   },
   {
     without: 'the publish ids in a checkpoint',
@@ -55,7 +55,7 @@ const MUTANTS = [
     target: 'this.publishIds.save()',
     replacement: '[]',
     symptom: /id repeated:/,
-    seed: 13,
+    seed: 17,
   },
   {
     without: 'a way past suspects',
@@ -63,7 +63,7 @@ const MUTANTS = [
     target: 'sourceFor(subscriber, own)',
     replacement: '(own.suspects?.isAhead(own) ? (subscriber.leased === 0 ? own.suspects : undefined) : own)',
     symptom: /left idle:/,
-    seed: 140,
+    seed: 278,
   },
   {
     without: "the allowance for the server's stalls",
@@ -71,7 +71,7 @@ const MUTANTS = [
     target: 'unheardMs >= 1',
     replacement: 'false',
     symptom: /wrongly charged:/,
-    seed: 244,
+    seed: 277,
   },
   {
     without: 'the wait of a copy',
@@ -79,7 +79,7 @@ const MUTANTS = [
     target: 'if (copies.mustWait(message))',
     replacement: 'if (false)',
     symptom: /run twice at once:/,
-    seed: 18,
+    seed: 29,
   },
   {
     without: 'the updates that a reader is owed at a reload',
@@ -95,7 +95,7 @@ const MUTANTS = [
     target: "how === 'clean' || lease.graceMs === null",
     replacement: 'true',
     symptom: /lease broken:/,
-    seed: 31,
+    seed: 37,
   },
   {
     without: 'the chains of ordering keys',
@@ -103,7 +103,7 @@ const MUTANTS = [
     target: 'if (arrival) this.availability.hold(seq);',
     replacement: '',
     symptom: /out of order:/,
-    seed: 23,
+    seed: 29,
   },
   {
     without: 'the memory of a deleted queue',
@@ -111,7 +111,7 @@ const MUTANTS = [
     target: 'Math.max(notBefore, startOf(state, definition))',
     replacement: 'startOf(state, definition)',
     symptom: /came back:/,
-    seed: 35,
+    seed: 108,
   },
   {
     without: 'the fill in a checkpoint',
@@ -119,7 +119,7 @@ const MUTANTS = [
     target: 'if (saved.fill) this.beginFill(saved.fill);',
     replacement: '',
     symptom: /not filled:/,
-    seed: 23,
+    seed: 27,
   },
   {
     without: 'one batch for a firing and its message',
@@ -127,7 +127,7 @@ const MUTANTS = [
     target: "needs.state.record({ kind: 'fired'",
     replacement: "needs.state.writer.seal(); needs.state.record({ kind: 'fired'",
     symptom: /fired twice:/,
-    seed: 110,
+    seed: 186,
   },
   {
     without: 'the deliveries that a rate counted before a restart',
@@ -135,7 +135,7 @@ const MUTANTS = [
     target: 'this.gate.pace?.replay(fact)',
     replacement: 'undefined',
     symptom: /over its rate:/,
-    seed: 174,
+    seed: 251,
   },
   {
     without: 'one batch for a result and its ack',
@@ -143,7 +143,7 @@ const MUTANTS = [
     target: 'const timeMs = clock.wallMs();',
     replacement: 'const timeMs = clock.wallMs(); state.writer.seal();',
     symptom: /no result:/,
-    seed: 18,
+    seed: 21,
   },
   {
     without: 'the hold on a dependent in a checkpoint',
@@ -151,7 +151,7 @@ const MUTANTS = [
     target: 'extras[name].save()',
     replacement: "name === 'awaiting' ? [] : extras[name].save()",
     symptom: /ran before its parts:/,
-    seed: 18,
+    seed: 27,
   },
   {
     without: 'the deletions in the history of a topic that moves to another definition',
@@ -159,7 +159,7 @@ const MUTANTS = [
     target: 'this.repeatDeletion(record)',
     replacement: 'void 0',
     symptom: /wrong record:/,
-    seed: 26,
+    seed: 29,
   },
   {
     without: 'one batch for a fan-out and its cause',

@@ -165,9 +165,9 @@ const MUTANTS = [
     without: 'one batch for a fan-out and its cause',
     file: 'packages/broker/src/loop/loop.ts',
     target: 'void this.runAlone(updates.catchUp());',
-    replacement: '{ this.commit(this.needs.now()); void this.runAlone(updates.catchUp()); }',
+    replacement: '{ if (!this.committing) this.commit(this.needs.now()); void this.runAlone(updates.catchUp()); }',
     symptom: /wrong view:/,
-    seed: 1,
+    seed: 238,
   },
 ];
 

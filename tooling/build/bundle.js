@@ -1,10 +1,11 @@
-import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { rollup } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
 import { licences } from './licences.js';
+import { restoreConst } from './restore-const.js';
 
 // Bundled CommonJS dependencies call require, which an ES module lacks.
 const REQUIRE =
@@ -32,6 +33,9 @@ export async function bundle({ format = 'esm', platform = 'node', outdir = 'dist
     metafile: true,
   });
   for (const file of Object.keys(result.metafile.inputs)) bundledFiles.add(file);
+  for (const file of result.outputFiles ? [] : Object.keys(result.metafile.outputs)) {
+    if (/\.[cm]?js$/.test(file)) await writeFile(file, restoreConst(await readFile(file, 'utf8')));
+  }
   await mkdir(outdir, { recursive: true });
   await writeFile(join(outdir, 'THIRD-PARTY-LICENSES.txt'), await licences(bundledFiles));
   return result;

@@ -93,7 +93,8 @@ export class PackBuffer {
   private array(items: unknown[]): void {
     if (items.length < 16) this.bytes[this.end++] = 0x90 | items.length;
     else this.sized(0xdb, items.length, 0);
-    for (let i = 0; i < items.length; i++) this.value(items[i]);
+    // With `items[i]`, V8 would convert each array of small integers to the widest kind of array that has come here.
+    for (let i = 0; i < items.length; i++) this.value(items.at(i));
   }
 
   private map(fields: Record<string, unknown>): void {

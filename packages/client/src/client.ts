@@ -212,9 +212,9 @@ export class MillraceClient implements Client {
     const selection = { topic: checkTopic(queue), queuesOnly: true, ...toSelection({ filter, maxBacklog }) };
     const feed = this.#addFeed(selection, signal, true);
     const consumer = new FeedConsumer(this.#feedContext, feed, {
-      ...plan,
       closeTimeoutMs: this.#timeoutMs,
       onFailure: (error, isAwaited) => this.#consumerFailed(error, isAwaited),
+      ...plan,
     });
     await this.#openFeed(feed, signal, consumer);
     this.#consumers.add(consumer);

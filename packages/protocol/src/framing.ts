@@ -27,7 +27,8 @@ export function serveFrames(
   });
   return (
     listener && {
-      ...listener,
+      onActivity: listener.onActivity,
+      onClose: listener.onClose,
       onFrame(frame) {
         let entries: FrameEntry[];
         try {

@@ -89,7 +89,6 @@ function accept(socket: ClientSocket, stream: Socket, service: Service, log: Log
   socket.speaksStomp = isStomp;
   if (isStomp) stream.setKeepAlive(true, KEEP_ALIVE_MS);
   const wire: Wire = {
-    ...peer,
     // Some STOMP clients read only text, which a binary body cannot be sent as.
     send: isStomp
       ? (frame, onWritten) => socket.send(frame, { binary: !isUtf8(frame) }, onWritten)
@@ -98,6 +97,8 @@ function accept(socket: ClientSocket, stream: Socket, service: Service, log: Log
     resume: () => socket.resume(),
     close: () => socket.close(1000),
     destroy: () => socket.terminate(),
+    // A spread at the start would give each wire a hidden class of its own, which slows every use of it.
+    ...peer,
   };
   const listener = isStomp ? new StompConnection(wire, service, log) : service.connect(wire);
   if (!listener) return;

@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { restoreConst } from '../../../build/restore-const.js';
 
 test('a top-level variable that is written once becomes a constant, wherever wide characters shift it', () => {
-  const code = (word) => `/* é𝄞 */ ${word} a = 1, b = "var";\n${word} { c, d: [e] } = a;\nfunction f() { var g = a.b = 2; }`;
+  const code = (word) =>
+    `/* é𝄞 */ ${word} a = 1, b = "var";\n${word} { c, d: [e] } = a;\nfunction f() { var g = a.b = 2; }`;
   expect(restoreConst(code('var'))).toBe(code('const'));
 });
 

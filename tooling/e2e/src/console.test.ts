@@ -1,9 +1,8 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { chromiumPath, launchChromium } from './testing/chromium.ts';
-import { clientOf, held, JSON_TYPE, times } from './testing/load.ts';
-import { scratch, serve, until } from './testing/processes.ts';
+import { openConsole } from './testing/console-page.ts';
+import { clientOf, held, times } from './testing/load.ts';
+import { until } from './testing/processes.ts';
 
 const HOSTILE = '<img src=x onerror=alert(1)>';
 const HOUR = 3_600_000;
@@ -29,51 +28,7 @@ describe.skipIf(!chromiumPath)('the console', () => {
   });
   afterAll(() => browser.close());
 
-  /** Any script error, breach of the content policy or request to another origin fails the test. */
-  async function open(extra = '') {
-    const config = join(scratch(), 'millrace.xml');
-    writeFileSync(
-      config,
-      `<AMPSConfig>${extra}
-        <TransactionLog><Topic><Name>Work</Name>${JSON_TYPE}</Topic><Topic><Name>Dead</Name>${JSON_TYPE}</Topic></TransactionLog>
-        <SOW>
-          <Queue><Name>Work</Name>${JSON_TYPE}<MaxDeliveries>1</MaxDeliveries><DeadLetterTopic>Dead</DeadLetterTopic></Queue>
-          <Queue><Name>Dead</Name>${JSON_TYPE}</Queue>
-          <View><Name>Totals</Name>${JSON_TYPE}<UnderlyingTopic>Work</UnderlyingTopic>
-            <Projection><Field>/region</Field><Field>SUM(/amount) AS /total</Field></Projection>
-            <Grouping><Field>/region</Field></Grouping></View>
-        </SOW></AMPSConfig>`,
-    );
-    const server = await serve([config]);
-    const page = await browser.newPage();
-    page.setDefaultTimeout(15_000);
-    const faults = [];
-    const traffic = { receivedText: '', sentText: '' };
-    page.on('websocket', (socket) => {
-      socket.on('framesent', ({ payload }) => (traffic.sentText += payload.toString('latin1')));
-      socket.on('framereceived', ({ payload }) => (traffic.receivedText += payload.toString('latin1')));
-    });
-    page.on('dialog', (dialog) => faults.push(dialog.message()));
-    const checkOrigin = (request) =>
-      new URL(request.url()).host === new URL(server.adminUrl).host || faults.push(request.url());
-    page.on('request', checkOrigin).on('websocket', checkOrigin);
-    page.on('pageerror', (error) => faults.push(error.message));
-    page.on('console', (line) => /Content Security Policy/.test(line.text()) && faults.push(line.text()));
-    onTestFinished(async () => {
-      await page.close();
-      expect(faults).toEqual([]);
-    });
-    return {
-      server,
-      page,
-      traffic,
-      press: (name, within = page) => within.getByRole('button', { name, exact: true }).click(),
-      rows: (name) => page.getByRole('table', { name }).locator('tbody tr'),
-      tab: (name) => page.getByRole('link', { name: new RegExp(`^${name}`) }).click(),
-      visit: (route) => page.goto(`${server.adminUrl}#/${route}`),
-      see: (text) => page.getByText(text).first().waitFor(),
-    };
-  }
+  const open = (extra) => openConsole(browser, extra);
 
   it('plays an incident: finds the commonest error, pauses, removes a job, redrives a group and resumes', async () => {
     const { server, page, visit, see, press, rows, tab } = await open();

@@ -10,6 +10,7 @@ import {
   waiting,
 } from '../../../apps/server/src/testing/fixture.ts';
 import { rawClient } from '../../../apps/server/src/testing/raw-client.ts';
+import { deferred } from '../../client/src/waiting.ts';
 
 const ORDERS = ['ANALYTICS', 'RISK'].map((name) => ({
   Name: `ORDERS_${name}`,
@@ -113,7 +114,7 @@ describe('leases', () => {
     await slow.publish('q', 1);
     const [stale] = await take(await slow.subscribe('q'), 1);
     const seen = [];
-    const { promise: finished, resolve: finish } = withResolvers();
+    const { promise: finished, resolve: finish } = deferred();
     await next.consume('q', (message) => seen.push(message.deliveryCount) && finished);
     if (!stale.signal.aborted) await once(stale.signal, 'abort');
     expect(await stale.cancel()).toEqual({ status: 'lease-lost' });
@@ -222,13 +223,3 @@ test('bodies and headers arrive as they were published, from memory and from dis
     await subscription.close();
   }
 });
-
-function withResolvers() {
-  let resolve = null;
-  return {
-    promise: new Promise((done) => {
-      resolve = done;
-    }),
-    resolve,
-  };
-}

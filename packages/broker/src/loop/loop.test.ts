@@ -1,45 +1,16 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { systemClock } from '@millrace/base';
-import { loadSettings } from '@millrace/config';
-import { openJournal } from '@millrace/journal';
-import { decodeFrame, encodeFrame } from '@millrace/protocol';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { createLog } from '../../../../apps/server/src/log.ts';
+import { describe, expect, test, vi } from 'vitest';
 import { rawPublish } from '../../../../apps/server/src/testing/raw-client.ts';
-import { Broker } from '../broker.ts';
+import { bareBroker } from '../testing/bare-broker.ts';
 
-/** A broker on a real journal, whose next commit can be held back, with one link. */
+/** A broker whose next commit can be held back. */
 async function setUp(semantics, rules = {}, hello = {}) {
-  const data = mkdtempSync(join(tmpdir(), 'millrace-'));
-  const settings = loadSettings({ queues: ['q'], data });
-  Object.assign(settings.queues[0], { semantics, fairnessModel: 'round-robin', ...rules });
   const time = { ms: 1 };
-  const journal = await openJournal(settings.journal);
-  const onFailure = vi.fn();
-  const broker = await Broker.open({
-    journal,
-    settings,
-    clock: { ...systemClock, monotonicMs: () => time.ms },
-    log: createLog('silent'),
-    epoch: 1,
-    onFailure,
+  const bare = await bareBroker({
+    clock: { monotonicMs: () => time.ms },
+    rules: { semantics, fairnessModel: 'round-robin', ...rules },
+    hello,
   });
-  onTestFinished(async () => {
-    await broker.close();
-    rmSync(data, { recursive: true });
-  });
-  const ops = [];
-  const link = { address: 'test', pause: vi.fn(), resume: vi.fn(), close() {}, destroy: vi.fn() };
-  link.send = (frame, done) => {
-    ops.push(...decodeFrame(frame).map((event) => event.op));
-    queueMicrotask(done);
-  };
-  const listener = broker.connect(link);
-  const send = (...commands) => listener.onFrame(Buffer.from(encodeFrame(commands)));
-  send({ op: 'hello', client: 'c', messageType: 'json', ...hello });
-  ops.length = 0;
+  const { journal } = bare;
   const holdCommit = () =>
     new Promise((reached) => {
       const commit = journal.commit.bind(journal);
@@ -48,7 +19,7 @@ async function setUp(semantics, rules = {}, hello = {}) {
         return new Promise((resolve, reject) => reached({ proceed: () => resolve(commit()), reject }));
       };
     });
-  return { broker, ops, time, journal, link, send, holdCommit, onFailure };
+  return { ...bare, time, holdCommit };
 }
 
 const SUBSCRIBE = { op: 'subscribe', id: 9, sub: 1, topic: 'q', credit: 1000 };

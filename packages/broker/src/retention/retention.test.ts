@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import {
   collectData,
   history,
@@ -11,10 +11,9 @@ import {
   take,
   waiting,
 } from '../../../../apps/server/src/testing/fixture.ts';
+import { BRIEF, eventually } from '../testing/jobs.ts';
 
-const BRIEF = { Retention: '1ms', JournalSize: '64kb' };
 const padded = (count, from) => numbers(count, from).map((n) => ({ n, pad: 'x'.repeat(200) }));
-const until = (check) => vi.waitFor(check, { timeout: 20_000, interval: 50 });
 
 function segmentBytes({ data }) {
   const sizeOf = (name) => statSync(join(data, name), { throwIfNoEntry: false })?.size ?? 0;
@@ -24,7 +23,7 @@ function segmentBytes({ data }) {
 /** Sends enough through a topic that nothing holds for the first segment to go. */
 async function pushOut(fixture, client, bookmark) {
   await publishAll(client, 'noise', padded(3000));
-  await until(async () => {
+  await eventually(async () => {
     await client.publish('noise', padded(20));
     await expect(history(client, 'noise', bookmark)).rejects.toMatchObject({ code: 'unknown_bookmark' });
     expect(segmentBytes(fixture)).toBeLessThan(400_000);
@@ -60,7 +59,7 @@ test('one old message pins nothing while many others pass through its queue', as
   await client.publish('q', { old: true });
   const consumer = await client.consume('q', () => {}, { filter: '/n >= 0', maxBacklog: 1000 });
   for (let from = 0; from < 60_000; from += 5000) await publishAll(client, 'q', padded(5000, from));
-  await until(async () =>
+  await eventually(async () =>
     expect([await fixture.figures('q'), segmentBytes(fixture) < 1_000_000]).toMatchObject([
       { available: 1, leased: 0 },
       true,
@@ -96,7 +95,7 @@ test('at MaxSize with nothing to remove, publishes are refused, acks work, and p
   expect(refusal).toMatchObject({ code: 'storage_full', message: expect.stringContaining('MaxSize') });
   expect(segmentBytes(fixture)).toBeLessThan(1.4 * 2 ** 20);
   expect(await client.sowDelete('q', { filter: '1=1' })).toEqual({ count: confirmed });
-  await until(() => client.publish('q', 'again'));
+  await eventually(() => client.publish('q', 'again'));
   expect(await waiting(fixture, 'q')).toEqual(['again']);
 });
 
@@ -104,7 +103,7 @@ test('past MaxSize the oldest history goes, and no publish is refused', async ()
   const fixture = await serve({ journal: { MaxSize: '1mb' } });
   const client = await fixture.connect();
   for (let from = 0; from < 30_000; from += 500) await publishAll(client, 't', padded(500, from));
-  await until(() => expect(segmentBytes(fixture)).toBeLessThan(1.01 * 2 ** 20));
+  await eventually(() => expect(segmentBytes(fixture)).toBeLessThan(1.01 * 2 ** 20));
   const kept = (await history(client, 't')).map(({ n }) => n);
   expect(kept.length).toBeGreaterThan(3000);
   expect(kept).toEqual(numbers(kept.length, 30_000 - kept.length));

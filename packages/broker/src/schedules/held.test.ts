@@ -1,34 +1,11 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { systemClock } from '@millrace/base';
-import { loadSettings } from '@millrace/config';
-import { openJournal } from '@millrace/journal';
-import { encodeFrame } from '@millrace/protocol';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { Broker } from '../broker.ts';
+import { expect, test, vi } from 'vitest';
+import { bareBroker } from '../testing/bare-broker.ts';
 
-/** A broker on a real journal, with clocks that the test moves and a schedule for every second. */
+/** A broker with clocks that the test moves, and a schedule for every second. */
 async function setUp(missed) {
-  const data = mkdtempSync(join(tmpdir(), 'millrace-'));
-  const settings = loadSettings({ queues: ['q'], data });
-  const journal = await openJournal(settings.journal);
-  const log = { debug: vi.fn(), info: vi.fn(), warn: vi.fn(), error: vi.fn() };
   let nowMs = 0;
-  const clock = { ...systemClock, wallMs: () => nowMs, monotonicMs: () => nowMs };
-  const broker = await Broker.open({ journal, settings, clock, log, epoch: 1, onFailure: log.error });
-  onTestFinished(async () => {
-    await broker.close();
-    rmSync(data, { recursive: true });
-  });
-  const link = { address: 'test', pause() {}, resume() {}, close() {}, destroy() {}, send: (_, done) => done?.() };
-  const listener = broker.connect(link);
-  const send = (...commands) => listener.onFrame(Buffer.from(encodeFrame(commands)));
-  const timing = { everyMs: 1000, missed };
-  send(
-    { op: 'hello', client: 'c', messageType: 'json' },
-    { op: 'schedule', id: 1, name: 's', timing, topic: 'q', body: Buffer.from('1') },
-  );
+  const { broker, journal, log, send } = await bareBroker({ clock: { wallMs: () => nowMs, monotonicMs: () => nowMs } });
+  send({ op: 'schedule', id: 1, name: 's', timing: { everyMs: 1000, missed }, topic: 'q', body: Buffer.from('1') });
   const moveTo = (ms) => {
     nowMs = ms;
     send({ op: 'ping' });

@@ -11,25 +11,13 @@ import {
   view,
   waiting,
 } from '../../../../apps/server/src/testing/fixture.ts';
+import { BRIEF, outliveRetention } from '../testing/jobs.ts';
 
-const BRIEF = { Retention: '1ms', JournalSize: '16kb' };
 const keyless = (Name, fields) => sowTopic(Name, [], fields);
 const family = (fields) => sowTopic('all', '/id', { Pattern: '^o/', ...fields });
 const topics = (...Topic) => ({ sow: { Topic } });
 const byKey = async (client, topic) =>
   Object.fromEntries((await collect(client.sow(topic))).map(({ key, data }) => [key, data]));
-
-/** Publishes filler until retention has removed the history that holds the bookmark. */
-async function pushOut(client, bookmark) {
-  const filler = numbers(100).map(() => 'x'.repeat(200));
-  const isGone = async () => {
-    await publishAll(client, 'filler', filler);
-    await expect(collect(client.subscribe('filler', { bookmark, live: false }))).rejects.toMatchObject({
-      code: 'unknown_bookmark',
-    });
-  };
-  await vi.waitFor(isGone, { timeout: 20_000, interval: 50 });
-}
 
 describe('a SOW topic with no Key', () => {
   test("its publishers' keys serve deltas, views, queues, subscriptions and deletes", async () => {
@@ -140,10 +128,10 @@ describe('a SOW topic with a Pattern', () => {
     const fixture = await serve(configOf(family()));
     const client = await fixture.connect();
     const put = (topic, sowKey, n) => client.publish(topic, { n }, { sowKey });
-    const { bookmark } = await put('o/a', 'kept', 0);
+    await put('o/a', 'kept', 0);
     await Promise.all([put('o/a', 'kept', 1), put('o/a', 'gone', 2), put('o/a', 'later', 3), put('o/b', 'kept', 4)]);
     await client.sowDelete('o/a', { keys: ['gone'] });
-    if (journal.Retention) await pushOut(client, bookmark);
+    if (journal.Retention) await outliveRetention(client);
 
     await fixture.reload(configOf(family(), keyless('o/a')));
     expect(await byKey(client, 'o/a')).toEqual({ kept: { n: 1 }, later: { n: 3 } });

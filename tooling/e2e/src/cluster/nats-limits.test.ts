@@ -124,21 +124,23 @@ describe.skipIf(!NATS_SERVER)('a cluster within the limits of NATS', { timeout: 
       const all = await Promise.all(cluster.nodes.map((node) => node.ask('connz')));
       return all.flatMap(({ connections }) => connections);
     };
-    const countOf = async ({ name }, field) => (await sent()).find((each) => each.name === `millrace ${name}`)[field];
-    const [requestsBefore, bytesBefore] = [await countOf(followers[0], 'in_msgs'), await countOf(leader, 'in_bytes')];
+    const bytesFrom = async ({ name }) => (await sent()).find((each) => each.name === `millrace ${name}`).in_bytes;
+    // Requests share NATS messages, so they are counted by their bytes, which this makes outweigh all else.
+    const filter = '1=1'.padEnd(4000);
+    const [requestsBefore, bytesBefore] = [await bytesFrom(followers[0]), await bytesFrom(leader)];
     leader.process.child.kill('SIGSTOP');
     const replays = readers.map(async (reader) => {
       let count = 0;
-      for await (const _ of await reader.subscribe('Log', { bookmark, live: false })) count++;
+      for await (const _ of await reader.subscribe('Log', { bookmark, filter, live: false })) count++;
       return count;
     });
-    await poll('the requests', async () => (await countOf(followers[0], 'in_msgs')) >= requestsBefore + 150);
+    await poll('the requests', async () => (await bytesFrom(followers[0])) >= requestsBefore + 150 * filter.length);
     child.kill('SIGSTOP');
     leader.process.child.kill('SIGCONT');
     let sentBytes = 0;
     await poll('the leader to stop sending', async () => {
       const previous = sentBytes;
-      sentBytes = (await countOf(leader, 'in_bytes')) - bytesBefore;
+      sentBytes = (await bytesFrom(leader)) - bytesBefore;
       return sentBytes > MB && sentBytes - previous < MESSAGE_BYTES;
     });
     child.kill('SIGCONT');

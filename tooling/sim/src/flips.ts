@@ -3,10 +3,12 @@ import { BATCH_HEADER_BYTES, BATCH_MAGIC } from '../../../packages/journal/src/f
 import type { Drive } from './world/drive.ts';
 import type { World } from './world/world.ts';
 
-/** What a flipped bit may cost: the one batch that it lies in. */
+/** What a flipped bit may cost: the one batch that it lies in or, in the journal's last commit, the rest of that too. */
 interface Flip {
   file: string;
   batch: Buffer | undefined;
+  /** The batch and those written with it after it, and the words of the notice that recovery has cut them off. */
+  tail: { bytes: Buffer; notice: string } | undefined;
   writtenMs: number | undefined;
   reported: boolean;
 }
@@ -42,11 +44,18 @@ export class Flips {
     const segments = files.filter(([path]) => path.endsWith('.segment'));
     const [path, inode] = random.pick(segments.length > 0 && random.chance(0.6) ? segments : files);
     const offset = random.int(0, inode.durable.length - 1);
-    const hit = batchesIn(inode.cached).find(({ start, end }) => start <= offset && offset < end);
+    const batches = batchesIn(inode.cached);
+    const hit = batches.find(({ start, end }) => start <= offset && offset < end);
+    const writtenMs = hit && this.writtenMs.get(hit.header);
+    const commitEnd = batches.findLast(({ header }) => this.writtenMs.get(header) === writtenMs)?.end;
     this.flips.push({
       file: posix.basename(path),
       batch: hit && Buffer.from(inode.cached.subarray(hit.start, hit.end)),
-      writtenMs: hit && this.writtenMs.get(hit.header),
+      tail: hit && {
+        bytes: Buffer.from(inode.cached.subarray(hit.start, commitEnd ?? hit.end)),
+        notice: `bytes from ${path} at offset ${hit.start}.`,
+      },
+      writtenMs,
       reported: false,
     });
     inode.flip(offset, random.int(0, 7));
@@ -55,7 +64,10 @@ export class Flips {
 
   /** Takes whatever the operator is told. A flip counts as reported once its file has been named. */
   hear(text: string): void {
-    for (const flip of this.flips) flip.reported ||= text.includes(flip.file);
+    for (const flip of this.flips) {
+      flip.reported ||= text.includes(flip.file);
+      if (flip.tail && text.includes(flip.tail.notice)) flip.batch = flip.tail.bytes;
+    }
   }
 
   /** Whether a batch that was reported as damaged held this message. */

@@ -97,7 +97,9 @@ export class Worker implements WorkerView {
     const { id } = message.data;
     const run: Run = { id, seq: parseBookmark(message.bookmark)!.seq, worker: this };
     world.trace(`${this.name} runs ${id} as ${message.bookmark}, delivery ${message.deliveryCount}`);
-    if (this.isRunning(run.seq)) board.stage.violate(`run twice at once: ${id} by ${this.name}`);
+    // A damaged last commit is cut off, and its numbers go to other messages under a new epoch.
+    const isRepeat = [...this.running.keys()].some(({ bookmark }) => bookmark === message.bookmark);
+    if (isRepeat) board.stage.violate(`run twice at once: ${id} by ${this.name}`);
     if (this.state !== 'working') board.stage.violate(`started while stopping: ${id} by ${this.name}`);
     for (const listener of board.onRun) listener(run);
     board.runs.push(run);

@@ -34,11 +34,11 @@ export function* checkDeliveries(history: History, flips: Flips, leaseMs: number
       if (bookmark && topic === queue) bookmarks.add(bookmark);
       if (bookmarks.size > 1 && !damaged) yield `stored twice: ${id} is in ${queue} as ${[...bookmarks].join(' and ')}`;
       // An ack for a message that has gone is confirmed with no record of its own. It rests on the batch of the first
-      // ack, or of the cancel that made a dead letter of the message.
+      // ack, or of the cancel or expiry that made a dead letter of the message.
       const isDead = all.some((delivery) => delivery.queue === 'dead');
       const ackDamaged = seen.some(
         ({ action, actedMs, answeredMs }) =>
-          (action === 'ack' || (action === 'cancel' && isDead)) && flips.costRecord(actedMs!, answeredMs ?? Infinity),
+          (action === 'ack' || (action !== undefined && isDead)) && flips.costRecord(actedMs!, answeredMs ?? Infinity),
       );
       for (const [index, later] of seen.entries()) {
         for (const earlier of seen.slice(0, index)) {

@@ -96,6 +96,7 @@ export class MillraceClient implements Client {
     this.#link = new Link(platform, settings, {
       connected: (welcome) => this.#connected(welcome),
       received: (event) => this.#received(event),
+      unblocked: () => this.#feeds.unblocked(),
       disconnected: (error) => this.#disconnected(error),
       refused: (error) => this.#refused(error),
     });

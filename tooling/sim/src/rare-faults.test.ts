@@ -125,3 +125,22 @@ test('a client that was frozen just after it sent something is heard from as soo
   };
   return world.run(story());
 });
+
+test('a job that waited unread while its worker was frozen has its lease extended in time', () => {
+  const world = new World(1);
+  const plan = drawPlan(world.random);
+  plan.settings.queues.find(({ name }) => name === 'jobs').leaseMs = 6500;
+  const machine = new Machine(world, plan);
+  const life = { alive: true };
+  const story = async () => {
+    const worker = await openClient(machine.platform('worker', undefined, life), 'ws://sim', { heartbeatMs: 1000 });
+    const client = await openClient(machine.platform('client'), 'ws://sim');
+    await worker.consume('jobs', () => world.sleep(4000));
+    life.pausedUntilMs = world.nowMs + 5000;
+    await client.publish('jobs', { id: 'a' });
+    await world.sleep(10_000);
+    const [{ totals }] = (await client.status({ queue: 'jobs' })).queues;
+    expect(totals).toMatchObject({ delivered: 1, failed: 0, acked: 1 });
+  };
+  return world.run(story());
+});

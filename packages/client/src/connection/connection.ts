@@ -13,9 +13,14 @@ import {
 import type { Platform, Socket } from '../platform.ts';
 import { describeAddress, withoutCredentials } from './addresses.ts';
 
+/** Time to read the frames that have waited behind a blocked event loop, which may take several turns of it. */
+const CATCH_UP_MS = 50;
+
 interface ConnectionListener {
   welcomed(welcome: Welcome): void;
   received(event: ServerEvent): void;
+  /** The event loop was blocked, and the frames that waited meanwhile have now been read. */
+  unblocked(): void;
   /** Called once, unless `destroy` comes first. If `final`, another connection would end the same way. */
   ended(error: MillraceError, final: boolean): void;
 }
@@ -110,6 +115,7 @@ export class Connection {
       else if (!this.#sentThisBeat || isLate) this.send([{ op: 'ping' }]);
       this.#sentThisBeat = this.#frameThisBeat = this.#partThisBeat = false;
       this.#awaitBeat(heartbeatMs);
+      if (isLate) this.#clock.after(CATCH_UP_MS, () => this.#state === 'open' && this.#listener.unblocked());
     });
   }
 

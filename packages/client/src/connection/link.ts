@@ -39,6 +39,7 @@ export interface LinkSettings {
 interface LinkListener {
   connected(welcome: Welcome): void;
   received(event: ServerEvent): void;
+  unblocked(): void;
   disconnected(error: MillraceError): void;
   /** The server will not have this client, and the link has stopped trying. */
   refused(error: MillraceError): void;
@@ -129,6 +130,7 @@ export class Link {
         this.#listener.connected(welcome);
       },
       received: (event) => this.#listener.received(event),
+      unblocked: () => this.#listener.unblocked(),
       ended: (error, final) => {
         const wasSlow = this.#connectedAtMs === undefined && clock.monotonicMs() - dialledAtMs > handshakeMs / 2;
         if (wasSlow) this.#patienceMs.set(address, handshakeMs * 2);

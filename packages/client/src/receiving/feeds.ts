@@ -37,6 +37,10 @@ export class Feeds {
     else if (event.op === 'error') feeds.get(event.sub!)?.endedByServer(new MillraceError(event.code, event.message));
   }
 
+  unblocked(): void {
+    for (const feed of this.values()) feed.leases.catchUp();
+  }
+
   disconnected(): void {
     // A feed whose unsubscribe has just failed is still here, and counts.
     this.#mustEndReclaiming ||= [...this.values()].some((feed) => feed.mayLease);

@@ -117,6 +117,11 @@ export class LeaseTable implements LeaseOwner {
     });
   }
 
+  /** A period runs from the sending, so a delivery that waited unread has less of it left than its timer assumes. */
+  catchUp(): void {
+    if (this.#servedMs !== Infinity) this.#extendAll();
+  }
+
   noneHeld(leases: Leases): void {
     const group = this.#byToken.get(leases.token)!;
     group.delete(leases);

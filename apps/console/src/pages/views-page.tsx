@@ -11,9 +11,10 @@ export function ViewsPage({ session, subject }: PageProps): VNode {
   const { figures: status, error } = useStatus(session, NO_QUEUES);
   if (!status) return <Problem error={error} />;
   const { tables } = status;
-  /** Tables of different message types may share a name. */
+  // Tables of different message types may share a name.
+  const firstTypes = new Map([...tables].reverse().map(({ name, messageType }) => [name, messageType]));
   const idOf = ({ name, messageType }: (typeof tables)[number]): string =>
-    tables.find((other) => other.name === name)!.messageType === messageType ? name : `${name} (${messageType})`;
+    firstTypes.get(name) === messageType ? name : `${name} (${messageType})`;
   const table = tables.find((each) => idOf(each) === subject) ?? tables[0];
   return (
     <>

@@ -20,7 +20,7 @@ interface ConnectionListener {
   welcomed(welcome: Welcome): void;
   received(event: ServerEvent): void;
   /** The event loop was blocked, and the frames that waited meanwhile have now been read. */
-  unblocked(): void;
+  unblocked?(): void;
   /** Called once, unless `destroy` comes first. If `final`, another connection would end the same way. */
   ended(error: MillraceError, final: boolean): void;
 }
@@ -33,6 +33,7 @@ export class Connection {
   readonly #socket: Socket;
   #state: 'opening' | 'open' | 'ended' = 'opening';
   #cancelTimer: () => void;
+  #cancelCatchUp: (() => void) | undefined;
   #sentThisBeat = false;
   #frameThisBeat = false;
   #partThisBeat = false;
@@ -62,6 +63,7 @@ export class Connection {
   destroy(): void {
     this.#state = 'ended';
     this.#cancelTimer();
+    this.#cancelCatchUp?.();
     this.#socket.destroy();
   }
 
@@ -115,7 +117,9 @@ export class Connection {
       else if (!this.#sentThisBeat || isLate) this.send([{ op: 'ping' }]);
       this.#sentThisBeat = this.#frameThisBeat = this.#partThisBeat = false;
       this.#awaitBeat(heartbeatMs);
-      if (isLate) this.#clock.after(CATCH_UP_MS, () => this.#state === 'open' && this.#listener.unblocked());
+      if (!isLate) return;
+      this.#cancelCatchUp?.();
+      this.#cancelCatchUp = this.#clock.after(CATCH_UP_MS, () => this.#listener.unblocked?.());
     });
   }
 

@@ -1,5 +1,5 @@
 import { MillraceError } from '@millrace/base';
-import type { Ok } from '@millrace/protocol';
+import { type Ok, REQUEST_MESSAGES_MAX } from '@millrace/protocol';
 import type { Call } from './call.ts';
 import type { Outbox } from './outbox.ts';
 
@@ -19,4 +19,12 @@ export function ask(outbox: Outbox, bytes: number, request: Call['request']): Pr
 export function requireCurrentServer({ revision }: Outbox, call: string): void {
   if (revision >= 2) return;
   throw new MillraceError('unsupported_version', `The server is too old for ${call}. Upgrade the server.`);
+}
+
+/** Throws unless a list fits in one request. */
+export function checkListSize(outbox: Outbox, noun: string, count: number, bytes: number): void {
+  const { frameBytesMax } = outbox.limits;
+  if (count <= REQUEST_MESSAGES_MAX && bytes <= frameBytesMax) return;
+  const most = `${REQUEST_MESSAGES_MAX} ${noun} and ${frameBytesMax} bytes (MaxFrameSize)`;
+  throw new MillraceError('limit_exceeded', `One call takes at most ${most}. Split the ${noun} over several calls.`);
 }

@@ -1,10 +1,9 @@
-import { MillraceError, pack } from '@millrace/base';
-import { REQUEST_MESSAGES_MAX } from '@millrace/protocol';
+import { pack } from '@millrace/base';
 import { badArgument, checkBoolean, checkExplicitFilter, checkOptions, checkTopic } from '../checks.ts';
 import { groupBookmarks, type SeqsByEpoch, settleBookmarks } from '../settling/settle-bookmarks.ts';
 import type { FilterTarget, KeysTarget, SowDeleteTarget } from '../types/client.ts';
 import type { Outbox } from './outbox.ts';
-import { requireCurrentServer, write } from './request.ts';
+import { checkListSize, requireCurrentServer, write } from './request.ts';
 import { requestBytes } from './request-size.ts';
 
 const SOW_DELETE_OPTIONS = ['bookmarks', 'cancel', 'filter', 'keys', 'queuesOnly'];
@@ -49,13 +48,7 @@ function deleteKeys(outbox: Outbox, topic: string, which: KeysTarget): Promise<n
   if (!keys?.every((key) => typeof key === 'string')) throw badArgument('keys', 'an array of strings', which.keys);
   requireCurrentServer(outbox, 'sowDelete with keys');
   const bytes = requestBytes(topic) + pack(keys).length;
-  if (keys.length > REQUEST_MESSAGES_MAX || bytes > outbox.limits.frameBytesMax) {
-    const most = `${REQUEST_MESSAGES_MAX} keys and ${outbox.limits.frameBytesMax} bytes (MaxFrameSize)`;
-    throw new MillraceError(
-      'limit_exceeded',
-      `One sowDelete takes at most ${most}. Split the keys over several calls.`,
-    );
-  }
+  checkListSize(outbox, 'keys', keys.length, bytes);
   const reply = write(outbox, bytes, (id, floor) => ({ op: 'delete', id, floor, topic, keys }));
   return reply.then(({ count = 0 }) => count);
 }

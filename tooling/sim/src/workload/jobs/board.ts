@@ -96,6 +96,11 @@ export class Board {
     return this.bodies.get(seq)!;
   }
 
+  /** Whether it is a run of the message that now has this number. The numbers of a commit that was cut off are used again. */
+  isRunOf(run: Run, seq: number): boolean {
+    return run.seq === seq && run.id === this.bodyOf(seq).id;
+  }
+
   /** The unsettled messages, oldest first. */
   members(name = QUEUE): number[] {
     const members = this.stage.machine.probe.queue(name)?.contents.members;

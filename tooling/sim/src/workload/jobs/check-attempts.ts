@@ -25,7 +25,9 @@ export function checkAttempts(board: Board): void {
     }
     const key = `${machine.startedMs} ${by} ${seq}`;
     cancels.set(key, (cancels.get(key) ?? 0) + 1);
-    const failures = board.runs.filter((run) => run.seq === seq && run.worker === worker && run.outcome === 'failed');
+    const failures = board.runs.filter(
+      (run) => board.isRunOf(run, seq) && run.worker === worker && run.outcome === 'failed',
+    );
     return cancels.get(key)! <= failures.length;
   };
 

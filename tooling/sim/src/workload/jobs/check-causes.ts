@@ -11,7 +11,7 @@ export function checkCauses(board: Board): void {
   const hasCause = (queue: string, { reason, by }: Removed, seq: number): boolean => {
     if (queue === DEAD_QUEUE) return reason === 'redriven' && board.redriving > 0;
     if (reason === 'max_deliveries') return (attempts.get(seq) ?? 0) >= (rules.maxDeliveries ?? Infinity);
-    const succeeded = board.runs.filter((run) => run.seq === seq && run.outcome === 'succeeded');
+    const succeeded = board.runs.filter((run) => board.isRunOf(run, seq) && run.outcome === 'succeeded');
     return reason === 'ack' && succeeded.some(({ worker }) => worker.name === by);
   };
 

@@ -37,7 +37,7 @@ function findWork(board: Board, worker: WorkerView): number | undefined {
   // With no RetryDelay, the SDK keeps the lease of a failed job for a while before it cancels.
   const isPaced = (seq: number): boolean =>
     board.rules.retryDelayMs === null &&
-    board.runs.findLast((run) => run.seq === seq && run.worker === holderOf(seq))?.outcome === 'failed';
+    board.runs.findLast((run) => board.isRunOf(run, seq) && run.worker === holderOf(seq))?.outcome === 'failed';
   const heads = board.heads();
   const held = heads.filter((seq) => holderOf(seq) === worker);
   const paced = held.filter((seq) => !worker.isRunning(seq) && isPaced(seq));

@@ -66,7 +66,7 @@ export function checkLeases(board: Board): void {
     world.trace(`leased ${board.bodyOf(seq).id} to ${name}`);
     unused.set(key, [...(unused.get(key) ?? []), grant]);
     for (const run of board.runs) {
-      if (run.seq !== seq || run.outcome) continue;
+      if (!board.isRunOf(run, seq) || run.outcome) continue;
       if (run.worker === taker) world.count('work: copy of a running job');
       else if (!grants.get(run)!.some((held) => mayHaveEnded(run.worker, held)))
         stage.violate(`lease broken: ${run.id} went to ${name} while ${run.worker.name} ran it`);

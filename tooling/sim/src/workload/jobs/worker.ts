@@ -43,7 +43,7 @@ export class Worker implements WorkerView {
   }
 
   isRunning(seq: number): boolean {
-    return [...this.running.values()].some((run) => run.seq === seq);
+    return [...this.running.values()].some((run) => this.board.isRunOf(run, seq));
   }
 
   async stop(): Promise<void> {

@@ -182,7 +182,7 @@ export class Contents extends Extras {
   }
 
   save(): SavedContents {
-    return { ...(this.plain ? SAVED_NO_EXTRAS : saveExtras(this)), members: this.members.save() };
+    return { members: this.members.save(), ...(this.plain ? SAVED_NO_EXTRAS : saveExtras(this)) };
   }
 
   private ownExtras(): void {

@@ -11,7 +11,7 @@ const NodeBuffer = globalThis.Buffer as typeof Buffer | undefined;
 const { hasOwnProperty: isOwn } = Object.prototype;
 
 /**
- * Packs values end to end, to the same bytes as `pack`. It writes the small maps that frames and journal records are
+ * Packs values end to end, to the same bytes as `pack`. It writes the plain maps that frames and journal records are
  * made of in about half the time, and leaves any other value to `pack`.
  */
 export class PackBuffer {
@@ -103,16 +103,25 @@ export class PackBuffer {
     for (const key in fields) {
       const value = fields[key];
       if (value === undefined || !isOwn.call(fields, key)) continue;
-      if (++size > FIXED_MAP_SIZE_MAX) {
-        this.end = this.start + offset;
-        this.copy(pack(fields));
-        return;
-      }
+      size++;
       this.reserve(TOKEN_BYTES_MAX);
       this.string(key);
       this.value(value);
     }
-    this.bytes[this.start + offset] = 0x80 | size;
+    if (size <= FIXED_MAP_SIZE_MAX) this.bytes[this.start + offset] = 0x80 | size;
+    else this.widenMap(offset, size);
+  }
+
+  /** Makes room for the header of a map that has turned out to need more than its one byte. */
+  private widenMap(offset: number, size: number): void {
+    const extra = size < 0x10000 ? 2 : 4;
+    this.reserve(extra);
+    const at = this.start + offset;
+    const end = this.end + extra;
+    this.bytes.copyWithin(at + 1 + extra, at + 1, this.end);
+    this.end = at;
+    this.sized(0xdd, size, 0);
+    this.end = end;
   }
 
   /** A number in 1, 2 or 4 bytes, whose tags follow one another. An array's length has no form in 1 byte. */

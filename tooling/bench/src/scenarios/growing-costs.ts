@@ -68,7 +68,8 @@ function flowing(name: string, description: string, sizes: [number, number], pre
     ...ALONE,
     name,
     description,
-    defaults: defaults(200_000),
+    // Enough for a pass to include checkpoints, which are rarer and dearer in a large case.
+    defaults: defaults(500_000),
     run: async (trial) => growth(await compare(trial, sizes, (server, size) => measure(server, size, trial.messages))),
   };
 }

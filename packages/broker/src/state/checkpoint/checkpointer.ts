@@ -11,8 +11,8 @@ export const CHECKPOINT_BYTES = 32 * 1024 * 1024;
 /** A slow trickle makes many small batches, which take longer to apply than their size suggests. */
 const INTERVAL_MS = 10_000;
 const TRICKLE_SHARE = 1 / 128;
-/** A large state is saved less often, so that checkpoints stay a small share of what is written. */
-const SIZE_FACTOR = 4;
+/** A large state is saved less often. A byte of a checkpoint takes about twice the CPU of a byte of messages. */
+const SIZE_FACTOR = 8;
 
 /** The state as it stood at one position. */
 interface Copy {

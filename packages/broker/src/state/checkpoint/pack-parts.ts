@@ -41,9 +41,9 @@ export function* packParts(root: unknown): Work<Uint8Array[]> {
 function isLarge(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
   if (value instanceof Uint8Array) return value.length >= UNCOPIED_BYTES_MIN;
-  return Array.isArray(value)
-    ? value.length > WHOLE_ITEMS_MAX || value.some(isLarge)
-    : Object.values(value).some(isLarge);
+  if (Array.isArray(value)) return value.length > WHOLE_ITEMS_MAX || value.some(isLarge);
+  for (const key in value) if (isLarge((value as Record<string, unknown>)[key])) return true;
+  return false;
 }
 
 function header(type: number, length: number): Uint8Array {

@@ -71,7 +71,7 @@ const MUTANTS = [
     target: 'unheardMs >= 1',
     replacement: 'false',
     symptom: /wrongly charged:/,
-    seed: 277,
+    seed: 280,
   },
   {
     without: 'the wait of a copy',
@@ -167,7 +167,7 @@ const MUTANTS = [
     target: 'void this.runAlone(updates.catchUp());',
     replacement: '{ if (!this.committing) this.commit(this.needs.now()); void this.runAlone(updates.catchUp()); }',
     symptom: /wrong view:/,
-    seed: 238,
+    seed: 1486,
   },
 ];
 

@@ -182,6 +182,7 @@ export class Contents extends Extras {
   }
 
   save(): SavedContents {
+    // The spread comes last, since Node 20 is slow to add a field after one.
     return { members: this.members.save(), ...(this.plain ? SAVED_NO_EXTRAS : saveExtras(this)) };
   }
 

@@ -7,11 +7,6 @@ import { requestBytes } from '../sending/request-size.ts';
 import type { RedriveOptions, RedriveResult } from '../types/client.ts';
 import type { Which } from '../types/listing.ts';
 
-interface Choice {
-  filter?: string;
-  bookmarks?: string[];
-}
-
 /** Removes messages, or ends their delay. */
 export async function mend(
   outbox: Outbox,
@@ -29,14 +24,19 @@ export function redrive(outbox: Outbox, queue: string, options: RedriveOptions):
   return writeChoice(outbox, 'redrive', queue, options).then(({ count = 0, skipped = 0 }) => ({ count, skipped }));
 }
 
-function writeChoice(outbox: Outbox, op: 'remove' | 'runNow' | 'redrive', queue: string, which: Choice): Promise<Ok> {
+function writeChoice(
+  outbox: Outbox,
+  op: 'remove' | 'runNow' | 'redrive',
+  queue: string,
+  which: RedriveOptions,
+): Promise<Ok> {
   checkOptions(op, which, ['bookmarks', 'filter']);
   const { bytes, ...choice } = checkChoice(outbox, which);
   return write(outbox, bytes + requestBytes(queue), (id, floor) => ({ op, id, floor, queue, ...choice }));
 }
 
 /** Checks and copies a choice of messages. `bytes` is no less than its encoded size. */
-function checkChoice(outbox: Outbox, { filter, bookmarks }: Choice): Choice & { bytes: number } {
+function checkChoice(outbox: Outbox, { filter, bookmarks }: RedriveOptions): RedriveOptions & { bytes: number } {
   if (filter !== undefined) checkExplicitFilter(filter);
   if (bookmarks === undefined) return { filter, bytes: requestBytes(filter) };
   // An older server would pass over the list, and take every message.
